@@ -1,0 +1,15 @@
+"""Write the C source of the cffi module: emit_binding.py OUTPUT HEADER..."""
+
+import re
+import sys
+from pathlib import Path
+
+from cffi import FFI
+
+output, *headers = sys.argv[1:]
+ffi = FFI()
+for header in headers:
+    # cffi has no preprocessor, so the headers use enums for their constants.
+    ffi.cdef(re.sub(r"(?m)^#.*$", "", Path(header).read_text(encoding="utf-8")))
+ffi.set_source("lvsvc._core", "".join(f'#include "{Path(h).name}"\n' for h in headers))
+ffi.emit_c_code(output)

@@ -1,0 +1,124 @@
+/* The LV5239TA and LV52511MNZ. Sets of registers are bit masks, indexed by register number. */
+#include <string.h>
+
+#include "chip.h"
+
+enum { FULL_ON = 0x03, DUTY = 0x06, GROUP = 0x20, GROUPS = 7 };
+
+#define BIT(n) (UINT64_C(1) << (n))
+#define ALL_REGISTERS (BIT(LV_REGISTERS) - 1)
+#define ONE_COLOUR (UINT64_C(0x249249) << DUTY)
+#define TWO_LEDS (UINT64_C(0x3f) << DUTY)
+
+static const uint64_t group_members[GROUPS] = {
+	ONE_COLOUR, ONE_COLOUR << 1, ONE_COLOUR << 2,
+	TWO_LEDS,   TWO_LEDS << 6,   TWO_LEDS << 12, TWO_LEDS << 18,
+};
+
+void lv_pack(struct lv_chip *chip, const uint8_t *duties)
+{
+	memcpy(chip->target, chip->setup, sizeof(chip->setup));
+	memset(chip->target + FULL_ON, 0, 3);
+	/* FFh stays under a full-on bit, so the two registers may be written in either order. */
+	memcpy(chip->target + DUTY, duties, LV_OUTPUTS);
+	for (int output = 0; output < LV_OUTPUTS; output++)
+		if (duties[output] == 255)
+			chip->target[FULL_ON + output % 3] |= 1u << (output / 3);
+}
+
+static int lowest(uint64_t registers)
+{
+	return __builtin_ctzll(registers);
+}
+
+static uint64_t changed_registers(const struct lv_chip *chip)
+{
+	uint64_t changed = 0;
+
+	for (int reg = 0; reg < LV_REGISTERS; reg++)
+		changed |= (uint64_t)(chip->target[reg] != chip->shadow[reg]) << reg;
+	return changed;
+}
+
+/* The groups whose members all end at one value; bit 0 is register 20h. */
+static unsigned uniform_groups(const struct lv_chip *chip)
+{
+	unsigned uniform = 0;
+
+	for (int group = 0; group < GROUPS; group++) {
+		uint64_t rest = group_members[group];
+		uint8_t value = chip->target[lowest(rest)];
+
+		while (rest && chip->target[lowest(rest)] == value)
+			rest &= rest - 1;
+		if (!rest)
+			uniform |= 1u << group;
+	}
+	return uniform;
+}
+
+/* Adds each gap that costs no more to write through than a new write would. */
+static uint64_t bridge_gaps(uint64_t registers, struct lv_cost cost)
+{
+	uint64_t bridged = registers;
+
+	for (unsigned gap = 1; gap < LV_REGISTERS && gap * cost.byte_bits <= cost.write_bits; gap++) {
+		uint64_t before_gap = registers & registers >> (gap + 1);
+
+		for (unsigned step = 1; step <= gap; step++)
+			bridged |= before_gap << step;
+	}
+	return bridged;
+}
+
+static uint64_t registers_to_write(uint64_t changed, unsigned groups, struct lv_cost cost)
+{
+	for (unsigned rest = groups; rest; rest &= rest - 1)
+		changed &= ~group_members[lowest(rest)];
+	return bridge_gaps(changed, cost) | (uint64_t)groups << GROUP;
+}
+
+/* Bits first; among equals, fewer writes. */
+static uint64_t price(uint64_t registers, struct lv_cost cost)
+{
+	uint64_t writes = __builtin_popcountll(registers & ~(registers << 1));
+	uint64_t bytes = __builtin_popcountll(registers);
+
+	return (writes * cost.write_bits + bytes * cost.byte_bits) << 8 | writes;
+}
+
+static uint64_t cheapest_registers(const struct lv_chip *chip, struct lv_cost cost)
+{
+	uint64_t changed = changed_registers(chip);
+	uint64_t best = bridge_gaps(changed, cost);
+	unsigned usable = changed && chip->use_groups ? uniform_groups(chip) : 0;
+
+	/* Every subset: a group that changes nothing may still join two others into one write. */
+	for (unsigned groups = usable; groups; groups = (groups - 1) & usable) {
+		uint64_t candidate = registers_to_write(changed, groups, cost);
+
+		if (price(candidate, cost) < price(best, cost))
+			best = candidate;
+	}
+	return best;
+}
+
+size_t lv_plan(const struct lv_chip *chip, struct lv_cost cost, struct lv_write *writes)
+{
+	uint64_t registers = chip->trust == LV_KNOWN ? cheapest_registers(chip, cost) : ALL_REGISTERS;
+	size_t count = 0;
+
+	while (registers) {
+		struct lv_write *write = &writes[count++];
+		int reg = lowest(registers);
+
+		write->address = chip->address;
+		write->first_register = reg;
+		for (write->length = 0; registers & BIT(reg); registers &= ~BIT(reg++)) {
+			int source = reg < GROUP ? reg : lowest(group_members[reg - GROUP]);
+
+			write->data[write->length++] = chip->target[source];
+		}
+	}
+	return count;
+}

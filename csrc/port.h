@@ -1,0 +1,29 @@
+/* A 2-wire or 3-wire bus on a kernel descriptor. Functions return 0 or a negative errno. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "write.h"
+
+struct lv_port {
+	int fd; /* a spidev node, or a GPIO line request */
+	bool bit_banged;
+	bool three_wire;
+	uint32_t speed_hz;
+
+	uint32_t buffer_bytes; /* spidev: its bufsiz parameter */
+
+	uint64_t sclk, sdata, sden; /* GPIO: each line's bit in the request */
+};
+
+int lv_port_send(const struct lv_port *port, const struct lv_write *writes, size_t count);
+
+/* Sets mode 0, 8-bit words, the speed and, for 3-wire, an active-high chip select. */
+int lv_spi_configure(const struct lv_port *port);
+
+/* Uses as few messages as the buffer allows, and splits only between writes. */
+int lv_spi_send(const struct lv_port *port, const struct lv_write *writes, size_t count);
+
+/* Two ioctls for each bit, never faster than speed_hz or the chips' least times. */
+int lv_bitbang_send(const struct lv_port *port, const struct lv_write *writes, size_t count);

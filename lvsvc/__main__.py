@@ -1,0 +1,5 @@
+import sys
+
+from lvsvc.cli.main import main
+
+sys.exit(main())

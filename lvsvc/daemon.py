@@ -1,0 +1,60 @@
+"""The service's life: from the board file to the bus name, and back to a safe stop."""
+
+import asyncio
+import logging
+import signal
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from lvsvc.board.load import load_board
+from lvsvc.dbus import library, service
+from lvsvc.dbus.subjects import RootObject
+from lvsvc.engine.engine import Engine
+from lvsvc.errors import Error, UnavailableError
+from lvsvc.sim.simulator import Simulator
+from lvsvc.text import counted
+from lvsvc.transport.linux import Linux
+
+log = logging.getLogger(__name__)
+
+
+class Settings(NamedTuple):
+    config: Path | None
+    session: bool
+    simulate: bool
+
+
+async def serve(settings: Settings) -> None:
+    """Returns after a signal to stop. Raises Error if the service cannot go on."""
+    board = load_board(settings.config)
+    connection = await library.connect(library.default_address(settings.session))
+    await service.require_free_name(connection)
+
+    stop = asyncio.Event()
+    for number in signal.SIGTERM, signal.SIGINT:
+        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    simulator = Simulator() if settings.simulate else None
+    if simulator:
+        simulator.wire_up(board)
+    engine = Engine(board, simulator or Linux())
+    try:
+        await engine.start()
+        service.Service(connection, RootObject(engine, simulator))
+        await service.take_name(connection)
+        kind = "simulated chip" if simulator else "chip"
+        log.info(
+            "ready: %s, %s", counted(len(engine.chips), kind), counted(len(engine.leds), "LED")
+        )
+        await _run_until_stopped(stop, engine, connection)
+    finally:
+        await engine.stop()
+
+
+async def _run_until_stopped(stop: asyncio.Event, engine: Engine, connection: Any) -> None:
+    causes = stop.wait(), engine.crashed.wait(), library.disconnected(connection)
+    ends = [asyncio.create_task(cause) for cause in causes]
+    await asyncio.wait(ends, return_when=asyncio.FIRST_COMPLETED)
+    if engine.crashed.is_set():
+        raise Error("stopping, since a bus's worker crashed")
+    if not stop.is_set():
+        raise UnavailableError("stopping, since the connection to D-Bus was lost")

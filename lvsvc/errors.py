@@ -1,0 +1,57 @@
+"""The errors that cross D-Bus: the service raises them, and the client raises them again."""
+
+
+class Error(Exception):
+    """Anything that lvsvc refuses or cannot do. The message names the cause."""
+
+    dbus_name = "io.lvsvc1.Error.Failed"
+
+
+class InvalidArgsError(Error):
+    """The call was wrong, and changed nothing."""
+
+    dbus_name = "org.freedesktop.DBus.Error.InvalidArgs"
+
+
+class IoError(Error):
+    """The write failed. The change is kept, and is written when the bus recovers."""
+
+    dbus_name = "io.lvsvc1.Error.Io"
+
+
+class NotSupportedError(Error):
+    """The chip, as it is wired, cannot do this."""
+
+    dbus_name = "io.lvsvc1.Error.NotSupported"
+
+
+class BusyError(Error):
+    """The same call can succeed later."""
+
+    dbus_name = "io.lvsvc1.Error.Busy"
+
+
+class UnavailableError(Error):
+    """The service, or D-Bus itself, cannot be reached."""
+
+    dbus_name = "org.freedesktop.DBus.Error.ServiceUnknown"
+
+
+class NotAllowedError(Error):
+    """The bus's policy forbids the call."""
+
+    dbus_name = "org.freedesktop.DBus.Error.AccessDenied"
+
+
+def from_dbus(name: str, message: str) -> Error:
+    kinds = (
+        InvalidArgsError,
+        IoError,
+        NotSupportedError,
+        BusyError,
+        UnavailableError,
+        NotAllowedError,
+    )
+    error = next((kind for kind in kinds if kind.dbus_name == name), Error)(message)
+    error.dbus_name = name
+    return error

@@ -1,0 +1,46 @@
+/* Many random plans, for the sanitizers. The Python tests prove that plans are the cheapest. */
+#include <string.h>
+
+#include "check.h"
+#include "chip.h"
+
+static void store(uint8_t *registers, int reg, uint8_t value)
+{
+	CHECK(reg < 0x1e || (reg >= 0x20 && reg <= 0x26));
+	if (reg < 0x1e)
+		registers[reg] = value;
+	for (int output = 0; output < LV_OUTPUTS; output++)
+		if (reg == 0x20 + output % 3 || reg == 0x23 + output / 6)
+			registers[6 + output] = value;
+}
+
+static void test_plans_reach_the_target(struct lv_cost cost)
+{
+	struct lv_chip chip = { .use_groups = true };
+	uint8_t duties[LV_OUTPUTS] = { 0 };
+
+	for (int round = 0; round < 20000; round++) {
+		struct lv_write writes[LV_MAX_WRITES_PER_CHIP];
+		int stride = 1 + rand() % 3, value = rand() % 3 ? rand() : 255;
+
+		for (int output = rand() % 3; output < LV_OUTPUTS; output += stride)
+			duties[output] = rand() % 8 ? value : rand();
+		lv_pack(&chip, duties);
+
+		size_t count = lv_plan(&chip, cost, writes);
+
+		CHECK(count <= LV_MAX_WRITES_PER_CHIP);
+		for (size_t i = 0; i < count; i++)
+			for (int byte = 0; byte < writes[i].length; byte++)
+				store(chip.shadow, writes[i].first_register + byte, writes[i].data[byte]);
+		CHECK(!memcmp(chip.shadow, chip.target, LV_REGISTERS));
+		CHECK(lv_plan(&chip, cost, writes) == 0);
+	}
+}
+
+int main(void)
+{
+	test_plans_reach_the_target((struct lv_cost){ 28, 9 });
+	test_plans_reach_the_target((struct lv_cost){ 16, 8 });
+	test_plans_reach_the_target((struct lv_cost){ 0, 29 });
+}
