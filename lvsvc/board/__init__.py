@@ -1,0 +1,1 @@
+"""What is wired to what: plain data, checked against the datasheets. Touches no device."""

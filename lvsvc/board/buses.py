@@ -1,0 +1,81 @@
+"""The keys of [bus.NAME]."""
+
+import os
+import re
+from collections.abc import Iterable
+
+from lvsvc.board import lines, parts
+from lvsvc.board.model import Bus, GpioLine, Wiring
+from lvsvc.board.section import Section
+
+KEYS = (
+    *("protocol", "device", "speed-hz", "refresh-ms", "on-exit"),
+    *lines.SIGNAL_KEYS,
+    *lines.RESET_KEYS,
+    *lines.SUPPLY_KEYS,
+)
+
+
+def read_bus(section: Section) -> Bus | None:
+    """The bus without its chips, or None if even its protocol is in doubt."""
+    section.allow_only(KEYS)
+    wiring = _read_wiring(section)
+    supply = lines.read_supply(section)
+    refresh_ms = section.integer("refresh-ms", 0, 86_400_000, 1000)
+    on_exit = section.choice("on-exit", ("off", "hold")) or "off"
+    return Bus(section.name, wiring, supply, refresh_ms, on_exit, ()) if wiring else None
+
+
+def _read_wiring(section: Section) -> Wiring | None:
+    section.require("protocol", '"2-wire"')
+    protocol = section.choice("protocol", parts.PROTOCOLS)
+    device = section.text("device")
+    if device and not device.startswith("/"):
+        section.reject("device", 'a full path, such as "/dev/spidev0.0"')
+    if protocol == parts.I2C:
+        section.require("device", '"/dev/i2c-1"')
+        section.forbid(lines.SIGNAL_KEYS, "I2C needs a kernel adapter, such as i2c-gpio")
+        speed_hz = section.integer("speed-hz", 1000, parts.I2C_MAX_HZ, 100_000)
+        return Wiring(protocol, speed_hz, device, ())
+    speed_hz = section.integer("speed-hz", 1000, parts.SERIAL_MAX_HZ, 1_000_000)
+    if protocol is None:
+        return None
+    return Wiring(protocol, speed_hz, device, _read_signals(section, protocol))
+
+
+def _read_signals(section: Section, protocol: str) -> tuple[GpioLine, ...]:
+    if "device" in section:
+        section.forbid(lines.SIGNAL_KEYS, "a bus has a device or GPIO lines, not both")
+        return ()
+    keys = lines.SIGNAL_KEYS[: 3 if protocol == parts.THREE_WIRE else 2]
+    if not any(key in section for key in keys):
+        remedy = f'add device = "/dev/spidev0.0", or bit-bang it with {", ".join(keys)}'
+        section.report("device", "missing", remedy)
+        return ()
+    section.forbid(lines.SIGNAL_KEYS[len(keys) :], "a 2-wire bus has no SDEN")
+    for key in keys:
+        section.require(key, '"GPIO23"')
+    found = tuple(line for key in keys if (line := lines.read_line(section, key)))
+    if len({line.name for line in found if line.offset is not None}) > 1:
+        section.report(keys[0], "the lines are on different gpiochips", "use lines of one gpiochip")
+    return found
+
+
+def check_sharing(buses: Iterable[tuple[Section, Bus]]) -> None:
+    seen: list[tuple[Section, str, str]] = []
+    for section, bus in buses:
+        if bus.wiring.device is None:
+            continue
+        device, protocol = os.path.realpath(bus.wiring.device), bus.wiring.protocol
+        for other, other_device, other_protocol in seen:
+            if device == other_device:
+                section.report("device", f"{other} uses it too", "put their chips on one bus")
+            elif parts.TWO_WIRE in (protocol, other_protocol) and _siblings(device, other_device):
+                message = f"shares an SPI controller with {other}, and 2-wire has no chip select"
+                section.report("device", message, "give the 2-wire bus a controller of its own")
+        seen.append((section, device, protocol))
+
+
+def _siblings(*devices: str) -> bool:
+    first, second = (re.fullmatch(r"/dev/spidev(\d+)\.\d+", device) for device in devices)
+    return bool(first and second and first[1] == second[1])

@@ -1,0 +1,115 @@
+"""Board files, read as people save them, into sections."""
+
+import codecs
+import os
+import re
+import stat
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from lvsvc.board.problems import BoardError, Problem
+from lvsvc.board.section import KINDS, Entry, Section
+from lvsvc.text import suggest
+
+MAX_FILE_BYTES = 1 << 20
+
+# UTF-32 first: its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_UNDECODABLE = "\N{REPLACEMENT CHARACTER}"
+_WORD_PROCESSOR_MARKS = "\u2018\u2019\u201c\u201d\u2013\u2212\u00a0"
+
+
+def drop_in_files(main: Path) -> list[Path]:
+    folder = main.parent / "board.d"
+    try:
+        names = sorted(os.listdir(folder))
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+    except OSError as error:
+        raise _unreadable(folder, error) from None
+    return [folder / n for n in names if n.lower().endswith(".toml") and not n.startswith(".")]
+
+
+def merge_file(path: Path, sections: dict[tuple[str, str], Section]) -> list[Problem]:
+    """Add a file's tables to `sections`. Its keys replace those of earlier files.
+
+    Raises BoardError if the file cannot be read as TOML at all.
+    """
+    file, problems = str(path), []
+    for kind, tables in _parse(file, _decode(_read(path))).items():
+        if kind.lower() not in KINDS:
+            remedy = suggest(kind, KINDS, "put keys under [bus.NAME], [chip.NAME] or [led.NAME]")
+            problems.append(Problem(file, kind, "unknown key", remedy))
+            continue
+        if not isinstance(tables, dict) or not all(isinstance(t, dict) for t in tables.values()):
+            remedy = f"write [{kind}.NAME], in single brackets, above its keys"
+            problems.append(Problem(file, kind, f"each {kind} needs a named table", remedy))
+            continue
+        for name, table in tables.items():
+            section = sections.setdefault((kind.lower(), name), Section(kind.lower(), name, file))
+            for key, value in table.items():
+                if key.lower() in section and section.entries[key.lower()].file == file:
+                    section.report(key.lower(), "given twice", "keep one spelling")
+                section.entries[key.lower()] = Entry(value, file)
+    return problems
+
+
+def _unreadable(path: Path, error: OSError) -> BoardError:
+    missing = isinstance(error, FileNotFoundError)
+    remedy = "create it, or name another with --config" if missing else "make it readable"
+    return BoardError([Problem(str(path), "", error.strerror or str(error), remedy)])
+
+
+def _read(path: Path) -> bytes:
+    try:
+        if stat.S_ISDIR(path.stat().st_mode):
+            raise BoardError([Problem(str(path), "", "is a folder", "name the board file itself")])
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise _unreadable(path, error) from None
+    if len(data) > MAX_FILE_BYTES:
+        raise BoardError([Problem(str(path), "", "is larger than 1 MiB", "split it into board.d/")])
+    return data
+
+
+def _decode(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    # A legacy code page does no harm in comments; _parse() refuses it anywhere else.
+    text = data.decode(encoding, errors="replace").lstrip("\ufeff").rstrip("\x1a")
+    return re.sub(r"\r*\n|\r", "\n", text)
+
+
+def _parse(file: str, text: str) -> dict[str, Any]:
+    try:
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise BoardError([_syntax_problem(file, text, str(error))]) from None
+    if _UNDECODABLE in text and _UNDECODABLE in repr(document):
+        lines = enumerate(text.split("\n"), 1)
+        where = next((f"line {n}" for n, s in lines if _UNDECODABLE in s.partition("#")[0]), "")
+        raise BoardError([Problem(file, where, "is not UTF-8", "save the file as UTF-8")])
+    return document
+
+
+def _syntax_problem(file: str, text: str, error: str) -> Problem:
+    where, line = "", ""
+    if found := re.search(r" \(at line (\d+), column \d+\)", error):
+        where, line = f"line {found[1]}", text.split("\n")[int(found[1]) - 1].strip()
+        error = error[: found.start()]
+    if any(mark in line.partition("#")[0] for mark in _WORD_PROCESSOR_MARKS):
+        remedy = "retype its curly quotes, long dashes and no-break spaces as plain ones"
+    elif "twice" in error or "overwrite" in error:
+        remedy = "give each table and key once"
+    else:
+        remedy = 'write key = "text", key = 27000, key = 1.5 or key = true'
+    message = f"not valid TOML ({error})" + (f": {line[:80]}" if line else "")
+    return Problem(file, where, message, remedy)

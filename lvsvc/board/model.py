@@ -1,0 +1,123 @@
+"""A checked board. Everything here is immutable, and equal when it means the same."""
+
+from typing import NamedTuple, TypeAlias
+
+from lvsvc.board import parts
+
+RGB = ("red", "green", "blue")
+# The kernel's names, in the order in which a frame lists them.
+COLORS = (
+    *RGB,
+    *("white", "amber", "violet", "yellow", "ir", "purple", "orange", "pink", "cyan", "lime"),
+)
+
+
+class GpioLine(NamedTuple):
+    """A line by its own name, or by its gpiochip's label and an offset."""
+
+    name: str
+    offset: int | None = None
+
+    def __str__(self) -> str:
+        return self.name if self.offset is None else f"{self.name}:{self.offset}"
+
+
+class ControlLine(NamedTuple):
+    """A reset line, or the line that switches the chips' supply."""
+
+    line: GpioLine
+    active_low: bool
+    pulse_us: int  # 0 for a supply, which stays on
+    wait_us: int
+
+
+class Led(NamedTuple):
+    name: str
+    colors: tuple[str, ...]
+    outputs: tuple[int, ...]  # for each colour, an index into the chip's pins
+    default_state: str
+
+
+class LvSetup(NamedTuple):
+    """An LV5239TA or LV52511MNZ. Triples are in the order of the R, G and B pins."""
+
+    part: parts.LvPart
+    iref_ohms: tuple[float, ...]  # one resistor, or one for each bank of pins
+    color_banks: tuple[int, ...]  # the bank that red, green and blue are wired to
+    current_codes: tuple[int, ...]
+    limit_ua: int  # the lowest of the ratings that apply
+    output_mode: str
+    open_drain_ua: int
+    pwm_code: int
+    group_writes: bool
+
+    @property
+    def model(self) -> str:
+        return self.part.model
+
+    @property
+    def pins(self) -> tuple[str, ...]:
+        return parts.LV_PINS
+
+
+class Ncp5608Setup(NamedTuple):
+    backlight_iref_ohms: float
+    flash_iref_ohms: float
+    backlight_leds: int
+    backlight_limit_ua: int  # this and the next two are per LED
+    torch_limit_ua: int
+    flash_limit_ua: int
+    flash_max_us: int
+    flash_rest_us: int
+
+    @property
+    def model(self) -> str:
+        return parts.NCP5608
+
+    @property
+    def pins(self) -> tuple[str, ...]:
+        return parts.NCP5608_PINS
+
+
+Setup: TypeAlias = LvSetup | Ncp5608Setup
+
+
+class Chip(NamedTuple):
+    name: str
+    address: int  # 7 bits
+    setup: Setup
+    reset: ControlLine | None
+    leds: tuple[Led, ...]
+
+    @property
+    def frame_size(self) -> int:
+        return sum(len(led.colors) for led in self.leds)
+
+
+class Wiring(NamedTuple):
+    """How the host reaches a bus: a device node, or GPIO lines."""
+
+    protocol: str
+    speed_hz: int
+    device: str | None
+    lines: tuple[GpioLine, ...]  # SCLK, SDATA and, for 3-wire, SDEN
+
+    def __str__(self) -> str:
+        return self.device or ", ".join(map(str, self.lines))
+
+
+class Bus(NamedTuple):
+    name: str
+    wiring: Wiring
+    supply: ControlLine | None
+    refresh_ms: int
+    on_exit: str
+    chips: tuple[Chip, ...]  # in address order
+
+    @property
+    def frame_size(self) -> int:
+        return sum(chip.frame_size for chip in self.chips)
+
+
+class Board(NamedTuple):
+    buses: tuple[Bus, ...]  # in name order

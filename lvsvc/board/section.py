@@ -1,0 +1,137 @@
+"""One unchecked table of a board, such as [chip.tile], and typed ways to read its keys.
+
+A reader that meets a bad value records a problem and returns None, so that checking goes on
+and one run finds every problem.
+"""
+
+import re
+from collections.abc import Collection, Iterable
+from typing import NamedTuple, TypeGuard
+
+from lvsvc.board.problems import Problem
+from lvsvc.text import either, quoted, suggest
+
+KINDS = ("bus", "chip", "led")
+
+
+class Entry(NamedTuple):
+    value: object
+    file: str
+
+
+def is_number(value: object) -> TypeGuard[float]:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+class Section:
+    def __init__(self, kind: str, name: str, file: str) -> None:
+        self.kind = kind
+        self.name = name
+        self.file = file
+        self.entries: dict[str, Entry] = {}
+        self.problems: list[Problem] = []
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.entries
+
+    def __str__(self) -> str:
+        bare = re.fullmatch(r"[\w-]+", self.name, re.ASCII)
+        return f"{self.kind}.{self.name if bare else quoted(self.name)}"
+
+    def report(self, key: str, message: str, remedy: str) -> None:
+        """Record a problem with a key, or with the table itself if the key is empty."""
+        file = self.entries[key].file if key in self else self.file
+        self.problems.append(Problem(file, f"{self}.{key}" if key else str(self), message, remedy))
+
+    def reject(self, key: str, expected: str) -> None:
+        self.report(key, f"{quoted(self.value(key))} is not valid", f"use {expected}")
+
+    def allow_only(self, known: Collection[str]) -> None:
+        for key in self.entries:
+            if key not in known:
+                self.report(key, "unknown key", suggest(key, known, "remove it"))
+
+    def forbid(self, keys: Iterable[str], reason: str) -> None:
+        for key in keys:
+            if key in self:
+                self.report(key, reason, "remove this key")
+
+    def require(self, key: str, example: str) -> None:
+        if key not in self:
+            self.report(key, "missing", f"add it, as in {key} = {example}")
+
+    def value(self, key: str) -> object:
+        return self.entries[key].value if key in self else None
+
+    def text(self, key: str) -> str | None:
+        value = self.value(key)
+        if isinstance(value, str) and value.strip() and value.strip().isprintable():
+            return value.strip()
+        if key in self:
+            self.reject(key, "some text in quotes")
+        return None
+
+    def choice(self, key: str, choices: Collection[str], default: str | None = None) -> str | None:
+        value = self.value(key)
+        if isinstance(value, str) and value.strip().lower() in choices:
+            return value.strip().lower()
+        if key in self:
+            self.reject(key, either(choices))
+            return None
+        return default
+
+    def flag(self, key: str, default: bool) -> bool:
+        value = self.value(key)
+        if key in self and not isinstance(value, bool):
+            self.reject(key, "true or false, without quotes")
+        return value if isinstance(value, bool) else default
+
+    def number(self, key: str, low: float, high: float) -> float | None:
+        value = self.value(key)
+        if is_number(value) and low <= value <= high:
+            return value
+        if key in self:
+            self.reject(key, f"a number from {low:.10g} to {high:.10g}{_unquote(value)}")
+        return None
+
+    def integer(self, key: str, low: int, high: int, default: int) -> int:
+        """A bad value also gives the default."""
+        value = self.value(key)
+        if is_number(value) and low <= value <= high and value == int(value):
+            return int(value)
+        if key in self:
+            self.reject(key, f"a whole number from {low} to {high}{_unquote(value)}")
+        return default
+
+    def numbers(self, key: str, low: float, high: float) -> tuple[float, ...] | None:
+        """One number, or a list of three."""
+        value = self.value(key)
+        values = value if isinstance(value, list) and len(value) == 3 else [value]
+        valid = tuple(each for each in values if is_number(each) and low <= each <= high)
+        if len(valid) == len(values):
+            return valid
+        if key in self:
+            expected = f"a number from {low:.10g} to {high:.10g}, or a list of three"
+            self.reject(key, expected + _unquote(value))
+        return None
+
+    def microamps(self, key: str) -> int | None:
+        """A key in mA."""
+        value = self.number(key, 0.001, 1_000_000)
+        return None if value is None else round(value * 1000)
+
+    def reference(self, key: str, names: Collection[str]) -> str | None:
+        """The name of a bus or chip, in any letter case as long as that leaves no doubt."""
+        name = self.text(key)
+        if name is None or name in names:
+            return name
+        matches = [each for each in names if each.casefold() == name.casefold()]
+        if len(matches) == 1:
+            return matches[0]
+        remedy = suggest(name, names, f"declare it, or name another {key}")
+        self.report(key, f"there is no {key} {quoted(name)}", remedy)
+        return None
+
+
+def _unquote(value: object) -> str:
+    return ", without quotes or a unit" if isinstance(value, str) else ""
