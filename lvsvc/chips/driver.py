@@ -1,0 +1,53 @@
+"""What the drivers of all chips have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+from lvsvc._core import ffi, lib
+from lvsvc.board import parts
+from lvsvc.board.model import Chip
+from lvsvc.errors import InvalidArgsError
+from lvsvc.text import milliamps
+
+
+class Driver(ABC):
+    """Only its bus's worker changes a driver. Any thread may read it, or check arguments."""
+
+    register_count: int
+
+    def __init__(self, config: Chip) -> None:
+        self.config = config
+        self.name = config.name
+        self.core = core = ffi.new("struct lv_chip *")
+        core.address = config.address
+        core.frame_size = config.frame_size
+        core.trust = lib.LV_UNKNOWN
+        pins = [pin for led in config.leds for pin in led.outputs]
+        for pin, output in enumerate(core.outputs):
+            output.channel = pins.index(pin) if pin in pins else lib.LV_UNUSED
+
+    @property
+    def registers(self) -> bytes:
+        """As last written."""
+        return bytes(ffi.buffer(self.core.shadow, self.register_count))
+
+    @property
+    @abstractmethod
+    def currents_ua(self) -> tuple[int, ...]:
+        """What flows at level 255, in the order that current_codes() takes."""
+
+    @abstractmethod
+    def current_codes(self, microamps: Sequence[int]) -> tuple[int, ...]:
+        """The highest steps not above these currents. Raises if they are not allowed."""
+
+    @abstractmethod
+    def set_current_codes(self, codes: Sequence[int]) -> None: ...
+
+    def _code(self, what: str, steps_ua: Sequence[int], limit_ua: int, microamps: int) -> int:
+        lowest_ua = next(step for step in steps_ua if step)
+        if not lowest_ua <= microamps <= limit_ua:
+            raise InvalidArgsError(
+                f"{self.name}: {what} must be from {milliamps(lowest_ua)} to "
+                f"{milliamps(limit_ua)} ({lowest_ua} to {limit_ua} µA), not {microamps} µA"
+            )
+        return parts.highest_code(steps_ua, microamps)

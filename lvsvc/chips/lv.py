@@ -1,0 +1,77 @@
+"""The LV5239TA and LV52511MNZ, which differ only in their rows of board.parts."""
+
+from collections.abc import Sequence
+
+from lvsvc._core import lib
+from lvsvc.board.model import RGB, Chip, LvSetup
+from lvsvc.chips.driver import Driver
+from lvsvc.errors import InvalidArgsError, NotSupportedError
+from lvsvc.text import either
+
+_PWM_CODE_SHIFT = 5
+
+
+class LvDriver(Driver):
+    register_count = lib.LV_REGISTERS
+
+    def __init__(self, config: Chip, setup: LvSetup) -> None:
+        super().__init__(config)
+        self._setup = setup
+        self._codes = setup.current_codes
+        self._pwm_code = setup.pwm_code
+        # One table for each bank of pins, whether or not they share a resistor.
+        self._steps_ua = [setup.part.steps_ua(ohms) for ohms in (setup.iref_ohms * 3)[:3]]
+        self.core.kind = lib.LV_KIND_LV
+        self.core.use_groups = setup.group_writes
+        for output in self.core.outputs:
+            output.top = 255
+        self._pack_setup()
+
+    @property
+    def currents_ua(self) -> tuple[int, ...]:
+        if self._setup.output_mode == "open-drain":
+            return (self._setup.open_drain_ua,) * 3
+        return tuple(self._steps_ua[bank][self._codes[bank]] for bank in self._setup.color_banks)
+
+    def current_codes(self, microamps: Sequence[int]) -> tuple[int, ...]:
+        if self._setup.output_mode == "open-drain" or len(self._setup.iref_ohms) == 3:
+            raise NotSupportedError(f"{self.name}: resistors on the board fix its currents")
+        if len(microamps) not in (1, 3):
+            raise InvalidArgsError(
+                f"{self.name} takes one current, or three (red, green, blue), not {len(microamps)}"
+            )
+        codes = {
+            bank: self._code(f"the {color} current", self._steps_ua[bank], self._setup.limit_ua, ua)
+            for color, bank, ua in zip(RGB, self._setup.color_banks, [*microamps] * 3, strict=False)
+        }
+        return tuple(codes[bank] for bank in range(3))
+
+    def set_current_codes(self, codes: Sequence[int]) -> None:
+        self._codes = tuple(codes)
+        self._pack_setup()
+
+    @property
+    def pwm_period_us(self) -> int:
+        """0 if the datasheet does not give it."""
+        periods_us = self._setup.part.pwm_periods_us
+        return periods_us[self._pwm_code] if periods_us else 0
+
+    def pwm_code(self, period_us: int) -> int:
+        periods_us = self._setup.part.pwm_periods_us
+        if not periods_us:
+            raise NotSupportedError(
+                f"{self.name}: the PWM period of an {self._setup.model} is fixed"
+            )
+        if period_us not in periods_us:
+            raise InvalidArgsError(
+                f"{self.name}: the PWM period must be {either(periods_us)} µs, not {period_us}"
+            )
+        return periods_us.index(period_us)
+
+    def set_pwm_code(self, code: int) -> None:
+        self._pwm_code = code
+        self._pack_setup()
+
+    def _pack_setup(self) -> None:
+        red, green, blue = self._codes
+        self.core.setup = [red | self._pwm_code << _PWM_CODE_SHIFT, green, blue]

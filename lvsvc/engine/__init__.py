@@ -1,0 +1,1 @@
+"""What the LEDs show, and the threads that write it to the chips."""

@@ -1,0 +1,124 @@
+"""One bus's way to its chips: opening it, powering up, and sending what changed."""
+
+from collections.abc import Callable, Collection, Iterable
+
+from lvsvc._core import lib
+from lvsvc.board.model import Bus
+from lvsvc.chips.bank import Bank
+from lvsvc.chips.driver import Driver
+from lvsvc.engine.health import Health
+from lvsvc.engine.sequencer import Sequencer
+from lvsvc.transport.base import COSTS, DeviceError, DeviceGoneError, Platform, Transport
+
+
+class Link:
+    """Used by the bus's worker alone."""
+
+    def __init__(
+        self,
+        config: Bus,
+        bank: Bank,
+        levels: Callable[[], bytes],
+        platform: Platform,
+        sequencer: Sequencer,
+    ) -> None:
+        self.config = config
+        self.bank = bank
+        self.health = Health(config.name)
+        self._levels = levels
+        self._platform = platform
+        self._sequencer = sequencer
+        self._transport: Transport | None = None
+        self._powered = False
+        self._cold = set(bank.drivers)
+        bank.core.cost = COSTS[config.wiring.protocol]
+
+    def flush(self, retry: bool = False, only: Driver | None = None) -> None:
+        """Bring the chips up to date. Those that have failed are left alone, unless `retry`."""
+        if self.health.bus_error and not retry:
+            return
+        skipped = {} if retry else self.health.chip_errors
+        if only:
+            skipped = {
+                name: why for name, why in self.health.chip_errors.items() if name != only.name
+            }
+        paused = [d for d in self.bank.drivers if d is not only] if only else self._named(skipped)
+        try:
+            transport = self._connect()
+            failures = self._start_dark(transport) if self._cold else {}
+            failures |= self._send(transport, [*paused, *self._named(failures)])
+        except DeviceError as error:
+            self._fail(error)
+            return
+        if failures or retry or only:
+            self.health.bus_worked(skipped | failures)
+
+    def pending_wire_ns(self) -> int:
+        """How long the next flush would take on the wire."""
+        self.bank.plan(self._levels())
+        return self.wire_ns(self.bank.core.planned_bits)
+
+    def wire_ns(self, bits: int) -> int:
+        return bits * 1_000_000_000 // self.config.wiring.speed_hz
+
+    def mark_reset(self, drivers: Iterable[Driver]) -> None:
+        for driver in drivers:
+            driver.core.trust = lib.LV_UNKNOWN
+            self._cold.add(driver)
+
+    def check_presence(self) -> None:
+        if self._transport and not self._transport.is_present():
+            self._fail(DeviceGoneError(f"{self.config.wiring} is gone"))
+
+    def close(self) -> None:
+        if self._transport:
+            self._transport.close()
+        self._transport, self._powered = None, False
+
+    def _named(self, names: Collection[str]) -> list[Driver]:
+        return [driver for driver in self.bank.drivers if driver.name in names] if names else []
+
+    def _connect(self) -> Transport:
+        if self._transport is None:
+            self._transport = self._platform.open_bus(self.config)
+            self.bank.core.cost = self._transport.cost
+        if not self._powered:
+            self._sequencer.power_up(self.config)
+            self._powered = True
+        return self._transport
+
+    def _start_dark(self, transport: Transport) -> dict[str, str]:
+        """After power-on or a reset, every register is written before there is any light."""
+        lit = [driver for driver in self._cold if not driver.core.blanked]
+        for driver in lit:
+            driver.core.blanked = True
+        try:
+            failures = self._send(transport, [d for d in self.bank.drivers if d not in self._cold])
+        finally:
+            for driver in lit:
+                driver.core.blanked = False
+        self._cold.clear()
+        return failures
+
+    def _send(self, transport: Transport, paused: list[Driver]) -> dict[str, str]:
+        bank = self.bank
+        for driver in paused:
+            driver.core.paused = True
+        bank.plan(self._levels())
+        for driver in paused:
+            driver.core.paused = False
+        if not bank.core.write_count:
+            return {}
+        reasons = transport.send(bank.core.writes, bank.core.write_count)
+        failed = [d for d in bank.drivers if d.config.address in reasons] if reasons else []
+        bank.commit(failed)
+        return {driver.name: reasons[driver.config.address] for driver in failed}
+
+    def _fail(self, error: DeviceError) -> None:
+        if self._transport and not self._transport.is_present():
+            error = DeviceGoneError(str(error))
+        self.bank.commit(failed=self.bank.drivers)
+        if isinstance(error, DeviceGoneError):
+            self.close()
+            self._sequencer.drop_vanished()
+        self.health.bus_failed(error)

@@ -1,0 +1,155 @@
+"""The thread that does all the I/O of one bus."""
+
+import logging
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Collection
+from concurrent.futures import Future
+from typing import NamedTuple
+
+from lvsvc.chips.ncp5608 import Ncp5608Driver
+from lvsvc.engine.link import Link
+from lvsvc.engine.refresh import Refresh
+from lvsvc.engine.strobe import Strobe
+from lvsvc.errors import Error, UnavailableError
+
+log = logging.getLogger(__name__)
+
+_PARTING_ATTEMPTS = 5
+
+
+class _Command(NamedTuple):
+    action: Callable[[], None] | None
+    chips: Collection[str] | None
+    done: Future[None]
+
+
+class Worker:
+    def __init__(
+        self, link: Link, on_change: Callable[[], None], on_crash: Callable[[], None]
+    ) -> None:
+        self.link = link
+        self._refresh = Refresh(link)
+        flashes = (d for d in link.bank.drivers if isinstance(d, Ncp5608Driver))
+        self.strobe = next((Strobe(link, driver) for driver in flashes), None)
+        self._on_change = on_change
+        self._on_crash = on_crash
+        self._commands: deque[_Command] = deque()
+        self._wake = threading.Event()
+        self._running = True
+        self._status: object = None
+        name = f"bus {link.config.name}"
+        self._thread = threading.Thread(target=self._run, name=name, daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def submit(
+        self, action: Callable[[], None] | None = None, chips: Collection[str] | None = None
+    ) -> Future[None]:
+        """Run an action on the worker, then flush. The future fails if any of `chips` does."""
+        command = _Command(action, chips, Future())
+        command.done.set_running_or_notify_cancel()
+        self._commands.append(command)
+        self._wake.set()
+        if not self._running:
+            self._refuse_commands()
+        return command.done
+
+    def stop(self, dark: bool) -> Future[None]:
+        """End with the flash off, and with everything else off if `dark`."""
+
+        def leave() -> None:
+            self._running = False
+            self._part(dark)
+
+        return self.submit(leave)
+
+    def _run(self) -> None:
+        try:
+            while self._running:
+                self._wait()
+                self._step()
+        except Exception:
+            log.exception("the worker of bus %s crashed", self.link.config.name)
+            self._running = False
+            self._on_crash()
+            self._part(dark=False)
+        finally:
+            self._refuse_commands()
+
+    def _wait(self) -> None:
+        strobe_ns = self.strobe.ends_ns if self.strobe else None
+        times_ns = (self.link.health.retry_ns, self._refresh.due_ns, strobe_ns)
+        due_ns = min((each for each in times_ns if each is not None), default=None)
+        self._wake.wait(None if due_ns is None else (due_ns - time.monotonic_ns()) / 1e9)
+        self._wake.clear()
+
+    def _step(self) -> None:
+        """Commands that are waiting together share one flush."""
+        commands = [self._commands.popleft() for _ in range(len(self._commands))]
+        errors = [self._perform(command) for command in commands]
+        try:
+            if self._running:
+                self._flush(commands)
+        finally:
+            self._report()
+            for command, error in zip(commands, errors, strict=True):
+                if error is None and command.chips is not None:
+                    error = self.link.health.error_for(command.chips)
+                if error:
+                    command.done.set_exception(error)
+                else:
+                    command.done.set_result(None)
+
+    def _perform(self, command: _Command) -> Exception | None:
+        if not self._running:
+            return UnavailableError(f"bus {self.link.config.name} has stopped")
+        try:
+            if command.action:
+                command.action()
+        except Exception as error:
+            if not isinstance(error, Error):
+                log.exception("a command for bus %s crashed", self.link.config.name)
+            return error
+        return None
+
+    def _flush(self, commands: list[_Command]) -> None:
+        health, now_ns = self.link.health, time.monotonic_ns()
+        self._refresh.mark_slice(now_ns)
+        if self.strobe:
+            self.strobe.before_flush()
+        retry = health.retry_ns is not None and (
+            health.retry_ns <= now_ns
+            or any(each.chips is not None and health.error_for(each.chips) for each in commands)
+        )
+        self.link.flush(retry)
+        if self.strobe:
+            self.strobe.after_flush()
+
+    def _report(self) -> None:
+        health = self.link.health
+        status = repr(health.bus_error), health.chip_errors, self.link.bank.core.limited
+        if status != self._status:
+            self._status = status
+            self._on_change()
+
+    def _part(self, dark: bool) -> None:
+        for driver in self.link.bank.drivers:
+            driver.core.blanked = dark
+        if self.strobe:
+            self.strobe.driver.disable_flash()
+        for _ in range(_PARTING_ATTEMPTS):
+            self.link.flush(retry=True)
+            if self.link.health.retry_ns is None:
+                break
+        self.link.close()
+
+    def _refuse_commands(self) -> None:
+        while True:
+            try:
+                command = self._commands.popleft()
+            except IndexError:
+                return
+            command.done.set_exception(UnavailableError(f"bus {self.link.config.name} has stopped"))

@@ -1,0 +1,131 @@
+"""A whole simulated board, as a platform for the engine."""
+
+from collections.abc import Hashable
+from typing import Any
+
+from lvsvc._core import ffi, lib
+from lvsvc.board import parts
+from lvsvc.board.model import Board, Bus, Chip, ControlLine, GpioLine
+from lvsvc.sim.bus import SimBus
+from lvsvc.sim.chips import SimChip, make_chip
+from lvsvc.sim.wires import clock_bytes
+from lvsvc.transport.base import COSTS, DeviceError, DeviceGoneError, Line, Transport
+
+FAULTS = ("none", "failing", "absent")
+
+
+class Simulator:
+    def __init__(self) -> None:
+        self.buses: dict[str, SimBus] = {}
+        self.chips: dict[str, SimChip] = {}
+        self.faults: dict[SimBus | SimChip, str] = {}
+        self._soldered: dict[Hashable, SimChip] = {}
+        self._controls: list[tuple[ControlLine, str, SimChip]] = []
+
+    def wire_up(self, board: Board) -> None:
+        """Chips that were there before keep their registers, also if the board drops them."""
+        chips, controls = {}, []
+        for bus in board.buses:
+            wire = self.buses.setdefault(bus.name, SimBus())
+            for chip in bus.chips:
+                part = self._soldered.setdefault(_solder(bus, chip), make_chip(chip.setup))
+                wire.chips[chip.address * 2] = chips[chip.name] = part
+                for control, cause in (chip.reset, "reset"), (bus.supply, "supply"):
+                    if control:
+                        controls.append((control, cause, part))
+        self.chips, self._controls = chips, controls
+
+    def drive(self, line: GpioLine, high: bool) -> None:
+        for control, cause, chip in self._controls:
+            if control.line == line:
+                active = high != control.active_low
+                chip.hold(cause, active if cause == "reset" else not active)
+
+    def open_bus(self, bus: Bus) -> Transport:
+        wire = _Wire(self, bus)
+        if not wire.is_present():
+            raise DeviceGoneError(f"the simulated {bus.wiring} is absent")
+        return wire
+
+    def locate(self, line: GpioLine) -> Hashable:
+        return line
+
+    def request_line(self, line: GpioLine, high: bool) -> Line:
+        self.drive(line, high)
+        return _Line(self, line)
+
+
+def _solder(bus: Bus, chip: Chip) -> Hashable:
+    physical = (
+        "iref_ohms",
+        "backlight_iref_ohms",
+        "flash_iref_ohms",
+        "output_mode",
+        "open_drain_ua",
+    )
+    values = (getattr(chip.setup, name, None) for name in physical)
+    return bus.name, chip.address, chip.setup.model, *values
+
+
+class _Line:
+    def __init__(self, simulator: Simulator, line: GpioLine) -> None:
+        self._simulator = simulator
+        self._line = line
+
+    def set(self, high: bool) -> None:
+        self._simulator.drive(self._line, high)
+
+    def is_present(self) -> bool:
+        return True
+
+    def close(self) -> None:
+        """The simulated board has pull resistors that keep the level."""
+
+
+class _Wire:
+    """Frames writes with the C core, exactly as for spidev, and clocks the bits in."""
+
+    def __init__(self, simulator: Simulator, bus: Bus) -> None:
+        self.cost = COSTS[bus.wiring.protocol]
+        self._wiring = bus.wiring
+        self._faults = simulator.faults
+        self._bus = simulator.buses[bus.name]
+
+    def send(self, writes: Any, count: int) -> dict[int, str]:
+        if not self.is_present():
+            raise DeviceGoneError(f"the simulated {self._wiring} is absent")
+        if self._faults.get(self._bus) == "failing":
+            self._transfer(writes, count // 2)
+            raise DeviceError(f"the simulated {self._wiring} failed in mid-transfer")
+        return self._transfer(writes, count)
+
+    def _transfer(self, writes: Any, count: int) -> dict[int, str]:
+        if self._wiring.protocol == parts.I2C:
+            return self._transfer_i2c(writes, count)
+        framed = ffi.new("uint8_t[]", count * lib.LV_2WIRE_MAX_BYTES)
+        if self._wiring.protocol == parts.TWO_WIRE:
+            bits = lib.lv_frame_2wire(writes, count, framed)
+            clock_bytes(self._bus.two_wire, ffi.buffer(framed, (bits + 7) // 8)[:])
+            return {}
+        for index in range(count):
+            length = lib.lv_frame_3wire(writes + index, framed)
+            self._bus.three_wire.enable(True)
+            clock_bytes(self._bus.three_wire, ffi.buffer(framed, length)[:])
+            self._bus.three_wire.enable(False)
+        return {}
+
+    def _transfer_i2c(self, writes: Any, count: int) -> dict[int, str]:
+        failed = {}
+        for write in writes[0:count]:
+            chip = self._bus.chips.get(write.address * 2)
+            data = [write.first_register, *write.data[0 : write.length]]
+            mute = chip is not None and self._faults.get(chip, "none") != "none"
+            if write.address in failed or mute or not self._bus.i2c_write(write.address, data):
+                failed[write.address] = f"no acknowledgement from 0x{write.address:x} (simulated)"
+        return failed
+
+    def is_present(self) -> bool:
+        return self._faults.get(self._bus) != "absent"
+
+    def close(self) -> None:
+        """The chips keep their registers."""

@@ -1,0 +1,1 @@
+"""The kernel's interfaces: spidev, GPIO lines and i2c-dev."""

@@ -1,0 +1,90 @@
+"""What the engine needs from the hardware, real or simulated."""
+
+import errno
+from collections.abc import Hashable
+from typing import Any, NamedTuple, Protocol
+
+from lvsvc.board import parts
+from lvsvc.board.model import Bus, GpioLine
+from lvsvc.errors import IoError
+
+_GONE = (errno.ENOENT, errno.ENODEV, errno.ESHUTDOWN)
+
+
+class Cost(NamedTuple):
+    """A write of n data bytes takes write_bits + n * byte_bits on the wire."""
+
+    write_bits: int
+    byte_bits: int
+
+
+COSTS = {parts.TWO_WIRE: Cost(28, 9), parts.THREE_WIRE: Cost(16, 8), parts.I2C: Cost(20, 9)}
+
+# SDEN's setup, hold and low times, at their least.
+_THREE_WIRE_GAP_S = 1.29e-6
+
+
+def frame_seconds(bus: Bus) -> float:
+    """The wire's time for a frame in which every duty is new."""
+    protocol = bus.wiring.protocol
+    cost, flashes = COSTS[protocol], sum(chip.setup.model == parts.NCP5608 for chip in bus.chips)
+    lv_chips = len(bus.chips) - flashes
+    bits = lv_chips * (cost.write_bits + len(parts.LV_PINS) * cost.byte_bits) + flashes * 2 * sum(
+        cost
+    )
+    gaps_s = lv_chips * _THREE_WIRE_GAP_S if protocol == parts.THREE_WIRE else 0
+    return bits / bus.wiring.speed_hz + gaps_s
+
+
+class DeviceError(IoError):
+    """A whole bus, or a line that it needs, cannot be used."""
+
+
+class DeviceGoneError(DeviceError):
+    """It is not there at all."""
+
+
+class DeviceTakenError(DeviceError):
+    """Another lvsvc drives it."""
+
+
+def device_error(what: str, error: OSError) -> DeviceError:
+    message = f"{what}: {error.strerror or error}"
+    if error.errno in (errno.EACCES, errno.EPERM):
+        message += "; give the service's user or group access to it"
+    return DeviceGoneError(message) if error.errno in _GONE else DeviceError(message)
+
+
+class Transport(Protocol):
+    cost: Cost
+
+    def send(self, writes: Any, count: int) -> dict[int, str]:
+        """Send `struct lv_write`s. Returns the reason for each address that failed alone.
+
+        Raises DeviceError if the bus failed.
+        """
+
+    def is_present(self) -> bool: ...
+
+    def close(self) -> None: ...
+
+
+class Line(Protocol):
+    """A GPIO output that we hold."""
+
+    def set(self, high: bool) -> None: ...
+
+    def is_present(self) -> bool: ...
+
+    def close(self) -> None: ...
+
+
+class Platform(Protocol):
+    """Every method raises DeviceError."""
+
+    def open_bus(self, bus: Bus) -> Transport: ...
+
+    def locate(self, line: GpioLine) -> Hashable:
+        """Equal for every spelling of one line."""
+
+    def request_line(self, line: GpioLine, high: bool) -> Line: ...

@@ -1,0 +1,80 @@
+"""I2C through i2c-dev, with the best kind of write that the adapter has."""
+
+import errno
+import fcntl
+import struct
+from typing import Any
+
+from smbus2 import I2cFunc, SMBus, i2c_msg
+
+from lvsvc._core import ffi
+from lvsvc.board import parts
+from lvsvc.transport.base import COSTS, Cost, DeviceError, device_error
+from lvsvc.transport.node import Node
+
+_I2C_FUNCS = 0x0705
+# Adapters differ in how they report a missing acknowledgement.
+_NO_ACK = (errno.EIO, errno.ENXIO, errno.EREMOTEIO)
+
+
+def adapter_functions(node: Node) -> int:
+    try:
+        return int(struct.unpack("L", fcntl.ioctl(node.fd, _I2C_FUNCS, struct.pack("L", 0)))[0])
+    except OSError as error:
+        raise device_error(f"{node.path} is not an I2C adapter", error) from None
+
+
+class I2c:
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        # smbus2's own open() takes no path in older releases, and would not lock the node.
+        self._smbus = SMBus()
+        self._smbus.fd = node.fd
+        self.cost = COSTS[parts.I2C]
+        functions = adapter_functions(node)
+        if functions & I2cFunc.I2C:
+            self._write = self._write_plain
+        elif functions & I2cFunc.SMBUS_WRITE_I2C_BLOCK:
+            self._write = self._write_block
+        elif functions & I2cFunc.SMBUS_WRITE_BYTE_DATA:
+            self._write = self._write_bytes
+            self.cost = Cost(0, sum(self.cost))
+        else:
+            raise DeviceError(f"{node.path}: this adapter cannot write a register")
+
+    def send(self, writes: Any, count: int) -> dict[int, str]:
+        failed: dict[int, str] = {}
+        # One transaction each: a batch stops at the first NACK without saying whose it was.
+        for write in writes[0:count]:
+            if write.address in failed:
+                continue
+            try:
+                self._write(
+                    write.address, write.first_register, ffi.buffer(write.data, write.length)[:]
+                )
+            except OSError as error:
+                failed[write.address] = self._chip_failure(write.address, error)
+        return failed
+
+    def _chip_failure(self, address: int, error: OSError) -> str:
+        if error.errno in _NO_ACK:
+            return f"no acknowledgement from 0x{address:x} on {self._node.path}"
+        if error.errno == errno.EBUSY and self._write != self._write_plain:
+            return f"0x{address:x} on {self._node.path} is busy; a kernel driver may own it"
+        raise device_error(f"cannot write to {self._node.path}", error) from None
+
+    def _write_plain(self, address: int, register: int, data: bytes) -> None:
+        self._smbus.i2c_rdwr(i2c_msg.write(address, bytes([register]) + data))
+
+    def _write_block(self, address: int, register: int, data: bytes) -> None:
+        self._smbus.write_i2c_block_data(address, register, list(data))
+
+    def _write_bytes(self, address: int, register: int, data: bytes) -> None:
+        for offset, value in enumerate(data):
+            self._smbus.write_byte_data(address, register + offset, value)
+
+    def is_present(self) -> bool:
+        return self._node.is_present()
+
+    def close(self) -> None:
+        self._node.close()

@@ -1,0 +1,38 @@
+"""The real platform. Each library is imported only by a board that needs it."""
+
+from collections.abc import Hashable
+
+from lvsvc.board import parts
+from lvsvc.board.model import Bus, GpioLine
+from lvsvc.transport.base import DeviceError, Line, Transport
+from lvsvc.transport.node import Node
+from lvsvc.transport.spidev import Spidev
+
+
+class Linux:
+    def open_bus(self, bus: Bus) -> Transport:
+        wiring = bus.wiring
+        if wiring.device is None:
+            from lvsvc.transport import bitbang, gpio
+
+            return bitbang.BitBang(wiring, gpio.Outputs(wiring.lines, high=False))
+        node = Node(wiring.device)
+        try:
+            if wiring.protocol == parts.I2C:
+                from lvsvc.transport import i2c
+
+                return i2c.I2c(node)
+            return Spidev(wiring, node)
+        except DeviceError:
+            node.close()
+            raise
+
+    def locate(self, line: GpioLine) -> Hashable:
+        from lvsvc.transport import gpio
+
+        return gpio.locate(line)
+
+    def request_line(self, line: GpioLine, high: bool) -> Line:
+        from lvsvc.transport import gpio
+
+        return gpio.Outputs([line], high)

@@ -1,0 +1,36 @@
+"""A device node, held against other instances of the service."""
+
+import fcntl
+import os
+from pathlib import Path
+
+from lvsvc.transport.base import DeviceTakenError, device_error
+
+
+class Node:
+    def __init__(self, path: str) -> None:
+        self.path = path
+        try:
+            self.fd = os.open(path, os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK)
+        except OSError as error:
+            raise device_error(f"cannot open {path}", error) from None
+        try:
+            fcntl.flock(self.fd, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError:
+            os.close(self.fd)
+            raise DeviceTakenError(f"{path} is locked: another lvsvc drives it") from None
+
+    @property
+    def sysfs(self) -> Path:
+        number = os.fstat(self.fd).st_rdev
+        return Path(f"/sys/dev/char/{os.major(number)}:{os.minor(number)}")
+
+    def is_present(self) -> bool:
+        """Writes cannot tell: on a removed I2C adapter they go on succeeding."""
+        try:
+            return os.path.samestat(os.stat(self.path), os.fstat(self.fd))
+        except OSError:
+            return False
+
+    def close(self) -> None:
+        os.close(self.fd)

@@ -1,0 +1,55 @@
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+pytest.register_assert_rewrite("support")
+
+from support import boards, stand_in  # noqa: E402
+from support.daemon import Daemon  # noqa: E402
+from support.harness import Harness  # noqa: E402
+from support.wired import Wired  # noqa: E402
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def project():
+    return Path(__file__).parents[1]
+
+
+@pytest.fixture
+def stack():
+    with ExitStack() as stack:
+        yield stack
+
+
+@pytest.fixture
+def serve(stack):
+    return lambda *arguments, **options: stack.enter_context(Daemon(*arguments, **options))
+
+
+@pytest.fixture
+def cabinet(serve):
+    return serve(boards.CABINET)
+
+
+@pytest.fixture
+def harness(stack):
+    return lambda *arguments, **options: stack.enter_context(Harness(*arguments, **options))
+
+
+@pytest.fixture(scope="session")
+def stand_in_library(tmp_path_factory):
+    return stand_in.build(tmp_path_factory.mktemp("stand_in"))
+
+
+@pytest.fixture
+def wired(stack, stand_in_library, tmp_path):
+    return lambda *arguments, **options: stack.enter_context(
+        Wired(stand_in_library, tmp_path, *arguments, **options)
+    )

@@ -1,0 +1,17 @@
+import time
+
+PATIENCE_S = 60
+
+
+def wait_for(condition, pause=time.sleep):
+    """Returns the condition's first true value."""
+    end = time.monotonic() + PATIENCE_S
+    while not (value := condition()):
+        assert time.monotonic() < end, "the condition never came true"
+        pause(0.005)
+    return value
+
+
+def duties_of(levels):
+    """What a plain chip shows for these levels, in 256ths."""
+    return [256 if level == 255 else level for level in levels]
