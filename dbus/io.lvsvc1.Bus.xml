@@ -1,0 +1,25 @@
+<!DOCTYPE node PUBLIC "-//freedesktop//DTD D-BUS Object Introspection 1.0//EN"
+ "http://www.freedesktop.org/standards/dbus/1.0/introspect.dtd">
+<node>
+  <!-- A bus, at /io/lvsvc1/buses/NAME. -->
+  <interface name="io.lvsvc1.Bus">
+    <!-- Chip.Reset for every chip of the bus, with one pulse on each line. -->
+    <method name="Reset"/>
+
+    <property name="Name" type="s" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
+
+    <!-- "2-wire", "3-wire" or "i2c". -->
+    <property name="Protocol" type="s" access="read"/>
+
+    <!-- For people: the device, or the GPIO lines of a bit-banged bus. -->
+    <property name="Device" type="s" access="read"/>
+
+    <!-- As the board declares it. -->
+    <property name="SpeedHz" type="u" access="read"/>
+
+    <!-- "online", "offline" (the device is gone) or "failed" (no chip can be written). -->
+    <property name="State" type="s" access="read"/>
+  </interface>
+</node>

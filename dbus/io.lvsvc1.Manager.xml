@@ -1,0 +1,24 @@
+<!DOCTYPE node PUBLIC "-//freedesktop//DTD D-BUS Object Introspection 1.0//EN"
+ "http://www.freedesktop.org/standards/dbus/1.0/introspect.dtd">
+<node>
+  <!-- The whole board, at /io/lvsvc1. -->
+  <interface name="io.lvsvc1.Manager">
+    <!-- Like Output.SetFrame, for LEDs by name. One bad entry refuses the whole call. -->
+    <method name="SetLeds">
+      <arg name="levels_by_name" type="a{say}" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+    </method>
+
+    <!-- Each LED's name, bus, chip, colours and outputs, in the order of the board's frame. -->
+    <method name="ListLeds">
+      <arg name="leds" type="a(sssasas)" direction="out"/>
+    </method>
+
+    <!-- Chip.Reset for every chip, with one pulse on each line. -->
+    <method name="Reset"/>
+
+    <property name="Version" type="s" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
+  </interface>
+</node>

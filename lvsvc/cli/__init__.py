@@ -1,0 +1,1 @@
+"""The lvsvc command. Each command's module is imported only when that command runs."""

@@ -1,0 +1,98 @@
+"""Every command and flag."""
+
+import argparse
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import NoReturn
+
+from lvsvc import __version__
+from lvsvc.text import printable, quoted
+
+TARGET_HELP = 'a bus, chip or LED, or "all"'
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {printable(message)}\nTry `{self.prog} --help`.\n")
+
+
+def number(low: float, high: float) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        try:
+            value = float(text)
+        except ValueError:
+            value = math.nan
+        if not low <= value <= high:
+            raise argparse.ArgumentTypeError(
+                f"{quoted(text)} is not from {low:.10g} to {high:.10g}"
+            )
+        return value
+
+    return parse
+
+
+class _Commands:
+    def __init__(self, parser: argparse.ArgumentParser) -> None:
+        self._commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def add(self, name: str, handler: str, summary: str, *flags: str) -> argparse.ArgumentParser:
+        """`handler` is "module.function" within this package."""
+        parser = self._commands.add_parser(
+            name, help=summary, description=summary, allow_abbrev=False
+        )
+        parser.set_defaults(handler=handler)
+        if "config" in flags:
+            text = "the board file (default: /etc/lvsvc/board.toml)"
+            parser.add_argument("--config", type=Path, metavar="FILE", help=text)
+        if "session" in flags:
+            parser.add_argument("--session", action="store_true", help="use the session bus")
+        if "json" in flags:
+            parser.add_argument("--json", action="store_true", help="print JSON")
+        if "seconds" in flags:
+            parser.add_argument("--seconds", type=number(0, 1e9), metavar="N", help="end after N s")
+        if "target" in flags:
+            parser.add_argument("target", help=TARGET_HELP)
+        if "target?" in flags:
+            parser.add_argument("target", nargs="?", default="all", help=f"{TARGET_HELP} (default)")
+        return parser
+
+
+def _add_service_commands(commands: _Commands) -> None:
+    serve = commands.add("serve", "serve.run", "run the service", "config", "session")
+    serve.add_argument("--simulate", action="store_true", help="drive simulated chips")
+    commands.add("check", "check.run", "check a board; touches no device", "config", "json")
+    commands.add("demo", "demo.run", "animate a simulated sign", "seconds")
+
+
+def _add_client_commands(commands: _Commands) -> None:
+    listing = commands.add("list", "report.list_", "show buses, chips and LEDs", "session", "json")
+    listing.add_argument("--leds", action="store_true", help="list every LED, however many")
+    commands.add("get", "report.get", "show the levels of LEDs", "session", "json", "target?")
+    commands.add(
+        "watch", "watch.run", "draw the LEDs live", "session", "json", "seconds", "target?"
+    )
+
+    setting = commands.add("set", "control.set_", "light LEDs", "session", "target")
+    setting.add_argument("color", help="orange, '#ff8000', 40%%, 102 or 255,128,0")
+    commands.add("off", "control.off", "turn LEDs off", "session", "target?")
+    commands.add("reset", "control.reset", "reset chips and restore them", "session", "target?")
+
+    flash = commands.add("flash", "control.flash", "fire an NCP5608's flash", "session")
+    flash.add_argument("chip", nargs="?", help="needed if the board has several")
+    flash.add_argument("--ma", type=number(0.001, 1e6), help="per LED (default: the most allowed)")
+    flash.add_argument("--ms", type=number(0.001, 1e6), help="duration (default: the most allowed)")
+    flash.add_argument("--stop", action="store_true", help="end a strobe now")
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="lvsvc",
+        description="The LED service for onsemi's LV5239TA, LV52511MNZ and NCP5608.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"lvsvc {__version__}")
+    commands = _Commands(parser)
+    _add_service_commands(commands)
+    _add_client_commands(commands)
+    return parser

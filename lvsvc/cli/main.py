@@ -1,0 +1,32 @@
+"""The entry point. Errors leave it as a line or two, never as a traceback."""
+
+import importlib
+import io
+import os
+import signal
+import sys
+
+from lvsvc.cli.arguments import make_parser
+from lvsvc.errors import Error
+from lvsvc.text import printable
+
+
+def main(argv: list[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    arguments = make_parser().parse_args(argv)
+    module, function = arguments.handler.split(".")
+    try:
+        status = getattr(importlib.import_module(f"lvsvc.cli.{module}"), function)(arguments)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    except BrokenPipeError:
+        # Or Python would try again at exit, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
+    except (Error, OSError) as error:
+        for line in str(error).splitlines():
+            print(f"lvsvc: {printable(line)}", file=sys.stderr)
+        return 1
+    return int(status or 0)

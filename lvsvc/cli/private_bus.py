@@ -1,0 +1,46 @@
+"""A dbus-daemon of our own, which needs no root and no session."""
+
+import html
+import shutil
+import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from lvsvc.errors import Error
+
+_CONFIG = """<busconfig>
+  <listen>{address}</listen>
+  <auth>EXTERNAL</auth>
+  <policy context="default">
+    <allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/>
+  </policy>
+</busconfig>
+"""
+
+
+@contextmanager
+def running(command: list[str], **options: Any) -> Iterator["subprocess.Popen[str]"]:
+    """A process that Ctrl-C does not reach, and that ends with the block."""
+    with subprocess.Popen(command, text=True, start_new_session=True, **options) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+
+
+@contextmanager
+def private_bus(folder: Path) -> Iterator[str]:
+    """Yields the bus's address."""
+    if shutil.which("dbus-daemon") is None:
+        raise Error("dbus-daemon is not installed; its package is usually dbus-daemon or dbus")
+    address = f"unix:path={quote(str(folder / 'bus'))}"
+    config = folder / "bus.conf"
+    config.write_text(_CONFIG.format(address=html.escape(address)))
+    command = ["dbus-daemon", "--nofork", "--print-address", f"--config-file={config}"]
+    with running(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as broker:
+        if not (broker.stdout and broker.stdout.readline()):
+            raise Error(f"dbus-daemon did not start: {broker.communicate()[1].strip()}")
+        yield address

@@ -1,0 +1,58 @@
+"""lvsvc watch"""
+
+import json
+import math
+import shutil
+import time
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import suppress
+
+from lvsvc.cli.screen import Rgb, Screen, blend, dots
+from lvsvc.client import Client, LedInfo
+
+_PERIOD_S = 0.05
+
+
+def run(arguments: Namespace) -> None:
+    with Client(session=arguments.session) as client, suppress(KeyboardInterrupt):
+        frames = _changes(client, arguments.target, arguments.seconds)
+        if arguments.json:
+            for frame in frames:
+                print(json.dumps({led.name: list(levels) for led, levels in frame}), flush=True)
+            return
+        with Screen() as screen:
+            for frame in frames:
+                screen.show(_by_chip(frame, screen.in_color))
+
+
+def _changes(
+    client: Client, target: str, seconds: float | None
+) -> Iterator[list[tuple[LedInfo, bytes]]]:
+    """Polls, since frames send no signals."""
+    end_s = time.monotonic() + (math.inf if seconds is None else seconds)
+    leds, last = client.leds(target), None
+    while True:
+        frame = client.get_frame(target)
+        if len(frame) != sum(len(led.colors) for led in leds):
+            leds = client.leds(target)
+        elif frame != last:
+            last, levels = frame, iter(frame)
+            yield [(led, bytes(next(levels) for _ in led.colors)) for led in leds]
+        if time.monotonic() >= end_s:
+            return
+        time.sleep(_PERIOD_S)
+
+
+def _by_chip(frame: list[tuple[LedInfo, bytes]], in_color: bool) -> list[str]:
+    chips: dict[str, list[Rgb]] = {}
+    for led, levels in frame:
+        chips.setdefault(led.chip, []).append(blend(led.colors, levels))
+    name_width = max(map(len, chips), default=0)
+    most = max(map(len, chips.values()), default=0)
+    cells = [
+        f"{name:{name_width}} {dots(leds, in_color)}" + "  " * (most - len(leds))
+        for name, leds in chips.items()
+    ]
+    per_line = max(1, shutil.get_terminal_size().columns // (name_width + 2 * most + 2))
+    return [" ".join(cells[start : start + per_line]) for start in range(0, len(cells), per_line)]

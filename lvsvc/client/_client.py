@@ -1,0 +1,151 @@
+from collections.abc import Mapping, Sequence
+from typing import Any, Self
+
+from lvsvc.client import _targets
+from lvsvc.client._colors import Color, levels_for, to_bytes
+from lvsvc.client._connection import Connection
+from lvsvc.client._records import BusInfo, ChipInfo, FlashLimits, LedInfo, SimulatedOutput
+from lvsvc.client._targets import ALL, Target
+from lvsvc.dbus import library, names
+from lvsvc.errors import InvalidArgsError, NotSupportedError
+
+
+class Client:
+    """A connection to the service. Its methods block, and any thread may call them.
+
+    A `target` is the name of a bus, a chip or an LED, or "all". A method that changes something
+    returns once the change has been written. Every failure is an `Error`.
+    """
+
+    def __init__(self, *, session: bool = False, address: str | None = None) -> None:
+        """Connect to the system bus, the session bus, or the bus at a D-Bus address."""
+        self._connection = Connection(address or library.default_address(session))
+        self._call = self._connection.call
+        self._known: dict[str, Target] = {}
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def buses(self) -> list[BusInfo]:
+        objects = self._objects().values()
+        return [
+            BusInfo(p["Name"], p["Protocol"], p["Device"], p["SpeedHz"], p["State"], p["FrameSize"])
+            for p in objects
+            if "Protocol" in p
+        ]
+
+    def chips(self) -> list[ChipInfo]:
+        objects = self._objects()
+        return [_chip(p, objects[p["Bus"]]["Name"]) for p in objects.values() if "Model" in p]
+
+    def leds(self, target: str = ALL) -> list[LedInfo]:
+        """In the order of the target's frame."""
+        return self._resolve(target, fresh=True).leds
+
+    def set(self, target: str, color: Color) -> None:
+        """Give each LED of the target one colour: "orange", "#ff8000", "40%", 102, (9, 9, 0)."""
+        self.set_leds({led.name: levels_for(led, color) for led in self.leds(target)})
+
+    def set_leds(self, levels_by_name: Mapping[str, Any]) -> None:
+        """Set several LEDs at once, each to one level for each of its colours."""
+        levels = {name: to_bytes(each) for name, each in levels_by_name.items()}
+        self._call(names.ROOT, "Manager.SetLeds", "a{say}a{sv}", levels, {})
+
+    def set_frame(self, target: str, levels: Any) -> None:
+        """`levels` is any buffer of bytes, or a sequence of whole numbers."""
+        found = self._resolve(target)
+        if found.kind == "led":
+            self.set_leds({found.name: levels})
+        else:
+            self._call(found.path, "Output.SetFrame", "aya{sv}", to_bytes(levels), {})
+
+    def get_frame(self, target: str = ALL) -> bytes:
+        found = self._resolve(target)
+        if found.kind == "led":
+            return self.get_leds(f"chip/{found.leds[0].chip}")[found.name]
+        return bytes(self._call(found.path, "Output.GetFrame"))
+
+    def get_leds(self, target: str = ALL) -> dict[str, bytes]:
+        """The levels of each LED of the target."""
+        found = self._resolve(target, fresh=True)
+        if found.kind == "led":
+            return {found.name: self.get_frame(target)}
+        frame = iter(self.get_frame(target))
+        return {led.name: bytes(next(frame, 0) for _ in led.colors) for led in found.leds}
+
+    def set_currents(self, chip: str, microamps: Sequence[int]) -> None:
+        """One current, or red, green and blue; on an NCP5608, backlight and torch."""
+        self._call(self._chip_path(chip), "Chip.SetCurrents", "au", list(microamps))
+
+    def set_pwm_period(self, chip: str, period_us: int) -> None:
+        self._call(self._chip_path(chip), "Chip.SetPwmPeriod", "u", period_us)
+
+    def reset(self, target: str = ALL) -> None:
+        """Pulse the reset lines of a bus or chip, and restore what it showed."""
+        found = self._resolve(target)
+        interface = "Manager" if found.kind == ALL else found.kind.title()
+        self._call(found.path, f"{interface}.Reset")
+
+    def strobe(self, chip: str, microamps_per_led: int, duration_us: int) -> None:
+        """Fire an NCP5608's flash. Returns once it is lit."""
+        self._call(self._flash_path(chip), "Flash.Strobe", "uu", microamps_per_led, duration_us)
+
+    def stop_strobe(self, chip: str) -> None:
+        self._call(self._flash_path(chip), "Flash.Stop")
+
+    def simulated_outputs(self) -> dict[str, list[SimulatedOutput]]:
+        """What each chip's pins do, if the service runs with --simulate."""
+        chips = self._call(names.ROOT, "Simulator.GetOutputs")
+        return {name: list(map(SimulatedOutput, *columns)) for name, columns in chips.items()}
+
+    def _objects(self) -> dict[str, dict[str, Any]]:
+        objects = self._call(names.ROOT, f"{names.OBJECT_MANAGER}.GetManagedObjects")
+        return {
+            path: {k: v.value for values in interfaces.values() for k, v in values.items()}
+            for path, interfaces in objects.items()
+        }
+
+    def _resolve(self, target: str, fresh: bool = False) -> Target:
+        """Remembers the answer, so that a frame takes one call."""
+        if fresh or target not in self._known:
+            rows = self._call(names.ROOT, "Manager.ListLeds")
+            leds = [LedInfo(name, bus, chip, tuple(c), tuple(o)) for name, bus, chip, c, o in rows]
+            try:
+                self._known[target] = _targets.resolve(target, leds)
+            except InvalidArgsError:
+                # A bus without chips has no LEDs to tell of it.
+                self._known[target] = _targets.resolve(target, leds, [b.name for b in self.buses()])
+        return self._known[target]
+
+    def _chip_path(self, chip: str) -> str:
+        return self._resolve("chip/" + chip.removeprefix("chip/")).path
+
+    def _flash_path(self, chip: str) -> str:
+        found = self._resolve("chip/" + chip.removeprefix("chip/"))
+        model = self._call(found.path, f"{names.PROPERTIES}.Get", "ss", "", "Model").value
+        if model != "ncp5608":
+            raise NotSupportedError(f"{found.name} is an {model}, which has no flash")
+        return found.path
+
+
+def _chip(values: dict[str, Any], bus: str) -> ChipInfo:
+    limits = ("StepMicroamp", "MaxMicroamp", "MaxDurationUs", "RestUs")
+    return ChipInfo(
+        name=values["Name"],
+        model=values["Model"],
+        bus=bus,
+        address=values["Address"],
+        state=values["State"],
+        last_error=values["LastError"],
+        currents_microamp=tuple(values["CurrentsMicroamp"]),
+        pwm_period_us=values["PwmPeriodUs"],
+        limited=values["Limited"],
+        frame_size=values["FrameSize"],
+        flash=FlashLimits(*(values[name] for name in limits)) if limits[0] in values else None,
+    )

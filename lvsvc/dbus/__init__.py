@@ -1,0 +1,1 @@
+"""The io.lvsvc1 service. The XML files in the project's dbus/ folder document it."""

@@ -1,0 +1,63 @@
+"""Signals: only for real changes, and at most ten times a second."""
+
+import asyncio
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from lvsvc.dbus import library, names
+from lvsvc.dbus.library import Message, Variant
+from lvsvc.dbus.table import Export
+
+_PAUSE_S = 0.11
+# While the broker is this far behind, changes pile up here, where each object has one entry.
+_MAX_UNSENT_MESSAGES = 256
+
+
+def _signalled_values(export: Export) -> dict[str, dict[str, tuple[str, object]]]:
+    return {
+        interface.name: {
+            each.name: (each.signature, each.getter(export.subject))
+            for each in interface.properties.values()
+            if each.emits == "true"
+        }
+        for interface in export.interfaces
+    }
+
+
+class Announcer:
+    def __init__(self, connection: Any, exports: Mapping[str, Export]) -> None:
+        self._connection = connection
+        self._exports = exports
+        self._announced = {path: _signalled_values(export) for path, export in exports.items()}
+        self._suspects: dict[str, None] = {}
+        self._paused = False
+
+    def check(self, paths: Iterable[str]) -> None:
+        """Announce whatever has changed on these objects."""
+        self._suspects.update(dict.fromkeys(paths))
+        if not self._paused:
+            self._announce_suspects()
+
+    def _announce_suspects(self) -> None:
+        self._paused = library.unsent_messages(self._connection) > _MAX_UNSENT_MESSAGES
+        if not self._paused:
+            suspects, self._suspects = self._suspects, {}
+            for path in suspects:
+                self._announce(path)
+        if self._paused:
+            asyncio.get_running_loop().call_later(_PAUSE_S, self._announce_suspects)
+
+    def _announce(self, path: str) -> None:
+        before, now = self._announced[path], _signalled_values(self._exports[path])
+        self._announced[path] = now
+        for interface, values in now.items():
+            old = before[interface]
+            if changed := {k: Variant(*value) for k, value in values.items() if value != old[k]}:
+                body = [interface, changed, []]
+                self._emit(path, names.PROPERTIES, "PropertiesChanged", "sa{sv}as", body)
+
+    def _emit(
+        self, path: str, interface: str, member: str, signature: str, body: list[Any]
+    ) -> None:
+        self._paused = True
+        library.send(self._connection, Message.new_signal(path, interface, member, signature, body))

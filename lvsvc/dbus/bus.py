@@ -1,0 +1,13 @@
+"""io.lvsvc1.Bus"""
+
+from lvsvc.dbus.table import Interface, Method, Property
+
+BUS = Interface(
+    "io.lvsvc1.Bus",
+    Method("Reset", lambda bus: bus.engine.reset(bus.unit.chips)),
+    Property("Name", "s", lambda bus: bus.name, emits="const"),
+    Property("Protocol", "s", lambda bus: bus.unit.config.wiring.protocol),
+    Property("Device", "s", lambda bus: str(bus.unit.config.wiring)),
+    Property("SpeedHz", "u", lambda bus: bus.unit.config.wiring.speed_hz),
+    Property("State", "s", lambda bus: bus.unit.state),
+)

@@ -1,0 +1,146 @@
+"""The only module that knows dbus-next from dbus-fast, and that works around both."""
+
+import asyncio
+import importlib
+import importlib.util
+import os
+import socket
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+from lvsvc.dbus.names import BROKER
+from lvsvc.errors import InvalidArgsError, UnavailableError, from_dbus
+
+NAME = os.environ.get("LVSVC_DBUS_LIBRARY") or (
+    "dbus_fast" if importlib.util.find_spec("dbus_fast") else "dbus_next"
+)
+_library = importlib.import_module(NAME)
+_MessageBus = importlib.import_module(f"{NAME}.aio").MessageBus
+
+Message: Any = _library.Message
+MessageFlag: Any = _library.MessageFlag
+MessageType: Any = _library.MessageType
+Variant: Any = _library.Variant
+BodyError: type[Exception] = _library.SignatureBodyMismatchError
+
+_CONNECT_TIMEOUT_S = 25
+
+
+class _PatientSocket:
+    """Both libraries close the connection when the socket is full. This sends 0 bytes instead."""
+
+    def __init__(self, connected: socket.socket) -> None:
+        self._socket = connected
+        self._unsent: list[Any] = []
+
+    def send(self, data: memoryview) -> int:
+        return self.sendmsg([data], [])
+
+    def sendmsg(self, buffers: list[memoryview], descriptors: list[Any]) -> int:
+        # The libraries offer a message's descriptors only once.
+        self._unsent = self._unsent or descriptors
+        try:
+            sent = self._socket.sendmsg(buffers, self._unsent, socket.MSG_NOSIGNAL)
+        except BlockingIOError:
+            return 0
+        self._unsent = []
+        return sent
+
+
+def default_address(session: bool) -> str:
+    if not session:
+        return os.environ.get("DBUS_SYSTEM_BUS_ADDRESS") or "unix:path=/run/dbus/system_bus_socket"
+    if address := os.environ.get("DBUS_SESSION_BUS_ADDRESS"):
+        return address
+    if runtime_dir := os.environ.get("XDG_RUNTIME_DIR"):
+        return f"unix:path={runtime_dir}/bus"
+    raise UnavailableError("there is no session bus: DBUS_SESSION_BUS_ADDRESS is not set")
+
+
+async def connect(address: str) -> Any:
+    try:
+        connection = _MessageBus(bus_address=address, negotiate_unix_fd=True)
+        await asyncio.wait_for(connection.connect(), _CONNECT_TIMEOUT_S)
+    except Exception as error:  # the libraries raise many kinds
+        reason = getattr(error, "strerror", None) or str(error) or "no answer"
+        raise UnavailableError(f"cannot connect to D-Bus at {address}: {reason}") from None
+    connection._writer.sock = _PatientSocket(connection._writer.sock)
+    return connection
+
+
+async def disconnected(connection: Any) -> None:
+    with suppress(Exception):
+        await connection.wait_for_disconnect()
+
+
+async def disconnect(connection: Any) -> None:
+    if connection.connected:
+        connection.disconnect()
+    await disconnected(connection)
+    # dbus-next only shuts its socket down.
+    for name in "_stream", "_sock":
+        with suppress(AttributeError, OSError):
+            getattr(connection, name).close()
+
+
+def unsent_messages(connection: Any) -> int:
+    queue = connection._writer.messages
+    return queue.qsize() if isinstance(queue, asyncio.Queue) else len(queue)
+
+
+def send(connection: Any, message: Any) -> None:
+    """Send without waiting, and then close the message's descriptors."""
+
+    def sent(future: "asyncio.Future[None]") -> None:
+        close_descriptors(message)
+        if not future.cancelled():
+            future.exception()  # a lost connection is reported once, elsewhere
+
+    if connection.connected:
+        connection.send(message).add_done_callback(sent)
+    else:
+        close_descriptors(message)
+
+
+def close_descriptors(message: Any) -> None:
+    while message.unix_fds:
+        os.close(message.unix_fds.pop())
+
+
+def _holds_nul(value: object) -> bool:
+    """dbus-next would send it, and the broker would hang up."""
+    if isinstance(value, dict):
+        return _holds_nul([*value, *value.values()])
+    if isinstance(value, list | tuple):
+        return any(map(_holds_nul, value))
+    return (
+        _holds_nul(value.value)
+        if isinstance(value, Variant)
+        else isinstance(value, str) and "\0" in value
+    )
+
+
+async def call(
+    connection: Any, service: str, path: str, member: str, signature: str, body: Sequence[object]
+) -> Any:
+    """Call "interface.Member", and return the reply. Raises the caller's kind of Error."""
+    if _holds_nul(body):
+        raise InvalidArgsError("D-Bus cannot carry a name with a NUL character")
+    interface, _, method = member.rpartition(".")
+    message = Message(service, path, interface, method, signature=signature, body=list(body))
+    try:
+        reply = await connection.call(message) if connection.connected else None
+    except (OSError, EOFError):
+        reply = None
+    if reply is None:
+        raise UnavailableError("the connection to D-Bus was lost")
+    if reply.message_type is MessageType.ERROR:
+        raise from_dbus(reply.error_name, str(reply.body[0]) if reply.body else reply.error_name)
+    return reply
+
+
+async def ask_broker(connection: Any, method: str, signature: str, *body: object) -> Any:
+    member = f"{BROKER}.{method}"
+    reply = await call(connection, BROKER, "/org/freedesktop/DBus", member, signature, body)
+    return reply.body[0] if reply.body else None

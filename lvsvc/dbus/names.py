@@ -1,0 +1,18 @@
+"""The names and paths that the service and its client agree on."""
+
+from lvsvc.board.names import path_element
+
+SERVICE = "io.lvsvc1"
+ROOT = "/io/lvsvc1"
+
+BROKER = "org.freedesktop.DBus"
+PROPERTIES = f"{BROKER}.Properties"
+OBJECT_MANAGER = f"{BROKER}.ObjectManager"
+
+
+def bus_path(name: str) -> str:
+    return f"{ROOT}/buses/{path_element(name)}"
+
+
+def chip_path(name: str) -> str:
+    return f"{ROOT}/chips/{path_element(name)}"

@@ -1,0 +1,64 @@
+"""The engine's board as objects on the bus, under the service's name."""
+
+from typing import Any
+
+from lvsvc.chips.ncp5608 import Ncp5608Driver
+from lvsvc.dbus import library, names
+from lvsvc.dbus.announcer import Announcer
+from lvsvc.dbus.bus import BUS
+from lvsvc.dbus.chip import CHIP
+from lvsvc.dbus.dispatcher import Dispatcher
+from lvsvc.dbus.flash import FLASH
+from lvsvc.dbus.manager import MANAGER
+from lvsvc.dbus.output import OUTPUT
+from lvsvc.dbus.simulator import SIMULATOR
+from lvsvc.dbus.subjects import BusObject, ChipObject, RootObject
+from lvsvc.dbus.table import Export
+from lvsvc.errors import BusyError, Error, NotAllowedError
+
+_DO_NOT_QUEUE = 4
+_PRIMARY_OWNER = 1
+_TAKEN = f"another lvsvc already serves {names.SERVICE} on this bus"
+
+
+async def require_free_name(connection: Any) -> None:
+    if await library.ask_broker(connection, "NameHasOwner", "s", names.SERVICE):
+        raise BusyError(_TAKEN)
+
+
+async def take_name(connection: Any) -> None:
+    try:
+        reply = await library.ask_broker(
+            connection, "RequestName", "su", names.SERVICE, _DO_NOT_QUEUE
+        )
+    except NotAllowedError:
+        raise Error(
+            f"the bus's policy does not let this user own {names.SERVICE}; "
+            f"install {names.SERVICE}.conf, or use --session"
+        ) from None
+    if reply != _PRIMARY_OWNER:
+        raise BusyError(_TAKEN)
+
+
+def _exports(root: RootObject) -> dict[str, Export]:
+    engine = root.engine
+    exports = {names.ROOT: Export(root, (MANAGER, OUTPUT, *[SIMULATOR] * bool(root.simulator)))}
+    for name in engine.buses:
+        exports[names.bus_path(name)] = Export(BusObject(engine, name), (BUS, OUTPUT))
+    for name, chip in engine.chips.items():
+        interfaces = (CHIP, OUTPUT, *[FLASH] * isinstance(chip.driver, Ncp5608Driver))
+        exports[names.chip_path(name)] = Export(ChipObject(engine, name), interfaces)
+    return exports
+
+
+class Service:
+    def __init__(self, connection: Any, root: RootObject) -> None:
+        self._root = root
+        self._exports = _exports(root)
+        self._announcer = Announcer(connection, self._exports)
+        self._dispatcher = Dispatcher(connection, self._exports)
+        root.engine.on_bus_change = self._on_bus_change
+
+    def _on_bus_change(self, name: str) -> None:
+        chips = self._root.engine.buses[name].config.chips
+        self._announcer.check([names.bus_path(name), *(names.chip_path(c.name) for c in chips)])

@@ -1,0 +1,45 @@
+"""What stands behind each object path. Each finds its part of the board anew for every call."""
+
+from typing import NamedTuple, TypeAlias
+
+from lvsvc.engine.engine import Engine
+from lvsvc.engine.units import BusUnit, ChipUnit, Target
+from lvsvc.sim.simulator import Simulator
+
+
+class RootObject(NamedTuple):
+    engine: Engine
+    simulator: Simulator | None
+
+    @property
+    def target(self) -> Target:
+        return self.engine.target
+
+
+class BusObject(NamedTuple):
+    engine: Engine
+    name: str
+
+    @property
+    def unit(self) -> BusUnit:
+        return self.engine.buses[self.name]
+
+    @property
+    def target(self) -> Target:
+        return self.unit.target
+
+
+class ChipObject(NamedTuple):
+    engine: Engine
+    name: str
+
+    @property
+    def unit(self) -> ChipUnit:
+        return self.engine.chips[self.name]
+
+    @property
+    def target(self) -> Target:
+        return self.unit.target
+
+
+AnyObject: TypeAlias = RootObject | BusObject | ChipObject
