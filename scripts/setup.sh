@@ -1,0 +1,43 @@
+# Sourced by the other scripts, from the top of the checkout.
+
+# Installs the Debian packages that are missing. Elsewhere it names them, and tries to go on.
+need_packages() {
+	if ! command -v apt-get >/dev/null; then
+		echo "This is not Debian or Ubuntu. If a step fails, install the equivalents of: $*" >&2
+		return
+	fi
+	local package missing=() as_root=()
+	for package; do
+		dpkg-query -Wf '${db:Status-Status}\n' "$package" 2>/dev/null | grep -qx installed ||
+			missing+=("$package")
+	done
+	[ ${#missing[@]} -gt 0 ] || return 0
+	echo "Installing ${missing[*]}" >&2
+	if [ "$(id -u)" != 0 ]; then
+		command -v sudo >/dev/null || { echo "As root: apt-get install ${missing[*]}" >&2; exit 1; }
+		as_root=(sudo)
+	fi
+	"${as_root[@]}" apt-get update -qq >&2
+	"${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+		apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# Installs the checkout, with the given extras, into .venv, and puts that on the PATH.
+install_project() {
+	local python=${PYTHON:-python3} broker=dbus
+	command -v dbus-daemon >/dev/null && broker=
+	need_packages gcc libc6-dev pkg-config python3-dev python3-venv $broker
+	if ! "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))'; then
+		echo "lvsvc needs Python 3.11 or later: install one, and name it in PYTHON" >&2
+		exit 1
+	fi
+	[ -x .venv/bin/pip ] || "$python" -m venv .venv
+	export PATH=$PWD/.venv/bin:$PATH
+	pip_install meson-python meson ninja cffi setuptools
+	pip_install --no-build-isolation --config-settings=build-dir=build/wheel ".${1:+[$1]}"
+}
+
+pip_install() {
+	local log
+	log=$(pip install --disable-pip-version-check "$@" 2>&1) || { echo "$log" >&2; exit 1; }
+}

@@ -1,0 +1,43 @@
+import re
+
+from lvsvc.board import buses, chips, leds
+from lvsvc.board.load import load_board
+from support.boards import load
+
+
+def pages(project):
+    return [project / "README.md", *sorted((project / "docs").glob("*.md"))]
+
+
+def test_the_examples_are_valid_and_cover_every_wiring(project):
+    boards = [load_board(path) for path in (project / "examples").glob("*.toml")]
+    wirings = {(b.wiring.protocol, bool(b.wiring.lines)) for board in boards for b in board.buses}
+    assert len(wirings) == 5
+
+
+def test_the_boards_in_the_manual_are_valid(project):
+    blocks = [
+        b for page in pages(project) for b in re.findall(r"(?s)```toml\n(.*?)```", page.read_text())
+    ]
+    whole = [block for block in blocks if "protocol =" in block and "model =" in block]
+    assert whole
+    assert all(load(block).buses for block in whole)
+
+
+def test_every_key_is_in_the_manual(project):
+    page = (project / "docs/board-file.md").read_text()
+    assert [key for key in (*buses.KEYS, *chips.KEYS, *leds.KEYS) if f"`{key}`" not in page] == []
+
+
+def test_every_dbus_member_is_in_the_manual(project):
+    page = (project / "docs/dbus.md").read_text()
+    xml = "".join(path.read_text() for path in (project / "dbus").glob("*.xml"))
+    members = re.findall(r'<(?:method|property) name="(\w+)"', xml)
+    assert members
+    assert [member for member in members if not re.search(rf"`{member}\b", page)] == []
+
+
+def test_links_lead_somewhere(project):
+    for page in pages(project):
+        for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
