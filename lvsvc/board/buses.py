@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 from lvsvc.board import lines, parts
-from lvsvc.board.model import Bus, GpioLine, Wiring
+from lvsvc.board.model import Bus, DeviceMatch, GpioLine, Wiring
 from lvsvc.board.section import Section
 
 KEYS = (
@@ -29,9 +29,7 @@ def read_bus(section: Section) -> Bus | None:
 def _read_wiring(section: Section) -> Wiring | None:
     section.require("protocol", '"2-wire"')
     protocol = section.choice("protocol", parts.PROTOCOLS)
-    device = section.text("device")
-    if device and not device.startswith("/"):
-        section.reject("device", 'a full path, such as "/dev/spidev0.0"')
+    device = _read_device(section)
     if protocol == parts.I2C:
         section.require("device", '"/dev/i2c-1"')
         section.forbid(lines.SIGNAL_KEYS, "I2C needs a kernel adapter, such as i2c-gpio")
@@ -40,7 +38,23 @@ def _read_wiring(section: Section) -> Wiring | None:
     speed_hz = section.integer("speed-hz", 1000, parts.SERIAL_MAX_HZ, 1_000_000)
     if protocol is None:
         return None
-    return Wiring(protocol, speed_hz, device, _read_signals(section, protocol))
+    signals = _read_signals(section, protocol)
+    return Wiring(protocol, speed_hz, device, signals, section.node_folder if signals else None)
+
+
+def _read_device(section: Section) -> str | DeviceMatch | None:
+    value = section.value("device")
+    if isinstance(value, str) and value.strip().startswith("/"):
+        return section.text("device")
+    if isinstance(value, dict) and value:
+        properties = tuple(
+            sorted((key.upper(), each) for key, each in value.items() if isinstance(each, str))
+        )
+        if len(properties) == len(value) and "".join(map("".join, properties)).isprintable():
+            return DeviceMatch(properties)
+    if "device" in section:
+        section.reject("device", 'a full path, or udev properties such as { ID_PATH = "pci-*" }')
+    return None
 
 
 def _read_signals(section: Section, protocol: str) -> tuple[GpioLine, ...]:
@@ -64,9 +78,10 @@ def _read_signals(section: Section, protocol: str) -> tuple[GpioLine, ...]:
 def check_sharing(buses: Iterable[tuple[Section, Bus]]) -> None:
     seen: list[tuple[Section, str, str]] = []
     for section, bus in buses:
-        if bus.wiring.device is None:
+        given, protocol = bus.wiring.device, bus.wiring.protocol
+        if given is None:
             continue
-        device, protocol = os.path.realpath(bus.wiring.device), bus.wiring.protocol
+        device = os.path.realpath(given) if isinstance(given, str) else str(given)
         for other, other_device, other_protocol in seen:
             if device == other_device:
                 section.report("device", f"{other} uses it too", "put their chips on one bus")

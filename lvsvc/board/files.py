@@ -25,7 +25,19 @@ _UNDECODABLE = "\N{REPLACEMENT CHARACTER}"
 _WORD_PROCESSOR_MARKS = "\u2018\u2019\u201c\u201d\u2013\u2212\u00a0"
 
 
-def drop_in_files(main: Path) -> list[Path]:
+def read_files(main: Path, required: bool) -> tuple[list[Section], list[Problem]]:
+    """The tables of the board file and its drop-ins, and what is wrong with the files as such."""
+    sections: dict[tuple[str, str], Section] = {}
+    problems: list[Problem] = []
+    for path in [main] * (required or os.path.lexists(main)) + _drop_in_files(main):
+        try:
+            problems += _merge_file(path, sections)
+        except BoardError as error:
+            problems += error.problems
+    return list(sections.values()), problems
+
+
+def _drop_in_files(main: Path) -> list[Path]:
     folder = main.parent / "board.d"
     try:
         names = sorted(os.listdir(folder))
@@ -36,7 +48,7 @@ def drop_in_files(main: Path) -> list[Path]:
     return [folder / n for n in names if n.lower().endswith(".toml") and not n.startswith(".")]
 
 
-def merge_file(path: Path, sections: dict[tuple[str, str], Section]) -> list[Problem]:
+def _merge_file(path: Path, sections: dict[tuple[str, str], Section]) -> list[Problem]:
     """Add a file's tables to `sections`. Its keys replace those of earlier files.
 
     Raises BoardError if the file cannot be read as TOML at all.

@@ -5,7 +5,7 @@ from lvsvc.board.model import COLORS, RGB, Led, LvSetup, Setup
 from lvsvc.board.section import Section
 from lvsvc.text import either, quoted, suggest
 
-KEYS = ("chip", "outputs", "default-state")
+KEYS = ("chip", "outputs", "default-state", "on-exit")
 
 
 def read_default_state(section: Section, inherited: str) -> str:
@@ -36,10 +36,12 @@ def read_led(section: Section, model: str | None, chip_default_state: str) -> Le
     outputs = _read_outputs(section, pins if model else (*pins, *parts.NCP5608_PINS))
     inherited = _inherit(chip_default_state, tuple(outputs.values()))
     default_state = read_default_state(section, inherited)
+    on_exit = section.choice("on-exit", ("off", "hold"))
     if not outputs or model is None:
         return None
     colors = tuple(color for color in COLORS if color in outputs)
-    return Led(section.name, colors, tuple(pins.index(outputs[c]) for c in colors), default_state)
+    indexes = tuple(pins.index(outputs[color]) for color in colors)
+    return Led(section.name, colors, indexes, default_state, on_exit)
 
 
 def _inherit(chip_default_state: str, pins: tuple[str, ...]) -> str:

@@ -1,36 +1,116 @@
-"""Reading a whole board."""
+"""Reading a whole board: the device tree, and the files that add to it or override it."""
 
+import os
+from collections.abc import Sequence
 from pathlib import Path
 
-from lvsvc.board import files
 from lvsvc.board.build import build_board
+from lvsvc.board.files import read_files
 from lvsvc.board.model import Board
 from lvsvc.board.problems import BoardError, Problem
 from lvsvc.board.section import Section
+from lvsvc.board.tree.buses import Branch, read_tree
 
 DEFAULT_PATH = Path("/etc/lvsvc/board.toml")
+DEFAULT_TREE = Path("/sys/firmware/devicetree/base")
+
+_PARENT_KEYS = {"chip": "bus", "led": "chip"}
 
 
-def load_board(path: Path | None) -> Board:
-    """Read the board file and its drop-ins. Raises BoardError with every problem."""
-    main = path or DEFAULT_PATH
-    paths = files.drop_in_files(main)
-    if path is not None or main.exists() or not paths:
-        paths.insert(0, main)
+class BoardSource:
+    """A bad file raises BoardError, with every problem. A bad tree node is skipped."""
 
-    sections: dict[tuple[str, str], Section] = {}
-    problems: list[Problem] = []
-    all_parsed = True
-    for each in paths:
-        try:
-            problems += files.merge_file(each, sections)
-        except BoardError as error:
-            problems += error.problems
-            all_parsed = False
-    board = build_board(list(sections.values()))
-    problems += [problem for section in sections.values() for problem in section.problems]
-    if all_parsed and not problems and not board.buses:
-        problems.append(Problem(str(main), "", "declares no bus", "add a [bus.NAME] table"))
-    if problems:
-        raise BoardError(problems)
+    def __init__(self, config: Path | None, tree: Path | None = None) -> None:
+        self._config = config
+        self._tree = tree
+        self._tables: list[Section] = []
+        self._branches: list[Branch] = []
+        self.skipped: list[Problem] = []
+
+    def load(self) -> Board:
+        if self._tree and not self._tree.is_dir():
+            remedy = f"name a folder that is laid out like {DEFAULT_TREE}"
+            raise BoardError([Problem(str(self._tree), "", "is no folder", remedy)])
+        main = self._config or DEFAULT_PATH
+        tables, problems = read_files(main, required=self._config is not None)
+        branches = read_tree(self._tree or DEFAULT_TREE)
+        board, skipped = _combine(branches, tables, problems)
+        # Only a removed overlay may leave a running service with no bus.
+        if not board.buses and (skipped or not self._branches):
+            state = "declares no bus" if os.path.lexists(main) else "does not exist"
+            remedy = "write a [bus.NAME] table there, or describe the chips in the device tree"
+            raise BoardError(skipped or [Problem(str(main), "", state, remedy)])
+        self._tables, self._branches, self.skipped = tables, branches, skipped
+        return board
+
+    def rescan(self) -> Board:
+        """Read the tree again, but not the files. A bus whose node has gone stays, to return."""
+        branches = read_tree(self._tree or DEFAULT_TREE)
+        names = {(section.kind, section.name) for each in branches for section in each.sections}
+        branches += [
+            old
+            for old in self._branches
+            if not old.folder.is_dir() and names.isdisjoint((s.kind, s.name) for s in old.sections)
+        ]
+        board, self.skipped = _combine(branches, self._tables, [])
+        self._branches = branches
+        return board
+
+
+def load_board(config: Path | None, tree: Path | None = None) -> Board:
+    """Like BoardSource.load(), but a bad tree node is an error too."""
+    source = BoardSource(config, tree)
+    board = source.load()
+    if source.skipped:
+        raise BoardError(source.skipped)
     return board
+
+
+def _combine(
+    branches: list[Branch], tables: list[Section], file_problems: list[Problem]
+) -> tuple[Board, list[Problem]]:
+    nodes = [section for branch in branches for section in branch.sections]
+    skipped = [problem for branch in branches for problem in branch.problems]
+    dropped: set[tuple[str, str]] = set()
+    while True:
+        sections = _merge(nodes, tables, dropped)
+        board = build_board(sections)
+        problems = [problem for section in sections for problem in section.problems]
+        # A problem that the tree has by itself is the tree's. Any other is a file's doing.
+        own = _problems_alone(_merge(nodes, [], dropped)) if problems else set()
+        bad = [section for section in sections if not own.isdisjoint(section.problems)]
+        if not bad:
+            break
+        skipped += [problem for problem in problems if problem in own]
+        dropped |= {(section.kind, section.name) for section in bad}
+    if file_problems or problems:
+        raise BoardError([*file_problems, *problems, *skipped])
+    return board, list(dict.fromkeys(skipped))
+
+
+def _problems_alone(sections: list[Section]) -> set[Problem]:
+    build_board(sections)
+    return {problem for section in sections for problem in section.problems}
+
+
+def _merge(
+    nodes: Sequence[Section], tables: Sequence[Section], dropped: set[tuple[str, str]]
+) -> list[Section]:
+    merged = {(node.kind, node.name): node.copy() for node in nodes}
+    gone = set(dropped)
+    for table in map(Section.copy, tables):
+        key, optional = (table.kind, table.name), table.flag("optional", False)
+        table.entries.pop("optional", None)
+        if key in merged:
+            merged[key].override(table)
+            continue
+        merged[key] = table
+        if optional:
+            gone.add(key)
+    # Whatever belongs to a dropped bus or chip goes with it.
+    for kind, parent_kind in _PARENT_KEYS.items():
+        children = (section for section in merged.values() if section.kind == kind)
+        gone |= {
+            (kind, s.name) for s in children if (parent_kind, str(s.value(parent_kind))) in gone
+        }
+    return [section for key, section in merged.items() if key not in gone]

@@ -13,13 +13,29 @@ COLORS = (
 
 
 class GpioLine(NamedTuple):
-    """A line by its own name, or by its gpiochip's label and an offset."""
+    """A line by its own name, or by an offset and its gpiochip's label or device-tree path."""
 
     name: str
     offset: int | None = None
+    flags: frozenset[str] = frozenset()
+
+    @property
+    def pin(self) -> "GpioLine":
+        return GpioLine(self.name, self.offset)
 
     def __str__(self) -> str:
         return self.name if self.offset is None else f"{self.name}:{self.offset}"
+
+
+class DeviceMatch(NamedTuple):
+    """A device node by udev properties, its own or its parents'. The values are globs."""
+
+    properties: tuple[tuple[str, str], ...]
+
+    def __str__(self) -> str:
+        return ", ".join(
+            value if key == "OF_FULLNAME" else f"{key}={value}" for key, value in self.properties
+        )
 
 
 class ControlLine(NamedTuple):
@@ -36,6 +52,7 @@ class Led(NamedTuple):
     colors: tuple[str, ...]
     outputs: tuple[int, ...]  # for each colour, an index into the chip's pins
     default_state: str
+    on_exit: str | None = None  # None for the bus's
 
 
 class LvSetup(NamedTuple):
@@ -99,11 +116,12 @@ class Wiring(NamedTuple):
 
     protocol: str
     speed_hz: int
-    device: str | None
+    device: str | DeviceMatch | None
     lines: tuple[GpioLine, ...]  # SCLK, SDATA and, for 3-wire, SDEN
+    node_folder: str | None = None  # a bit-banged bus is there as long as its tree node is
 
     def __str__(self) -> str:
-        return self.device or ", ".join(map(str, self.lines))
+        return str(self.device or ", ".join(map(str, self.lines)))
 
 
 class Bus(NamedTuple):
@@ -117,6 +135,17 @@ class Bus(NamedTuple):
     @property
     def frame_size(self) -> int:
         return sum(chip.frame_size for chip in self.chips)
+
+    @property
+    def held_leds(self) -> frozenset[str]:
+        """Those that stay lit when the service stops."""
+        leds = (led for chip in self.chips for led in chip.leds)
+        return frozenset(led.name for led in leds if (led.on_exit or self.on_exit) == "hold")
+
+    @property
+    def control_lines(self) -> list[ControlLine]:
+        lines = (self.supply, *(chip.reset for chip in self.chips))
+        return list(dict.fromkeys(filter(None, lines)))
 
 
 class Board(NamedTuple):

@@ -4,6 +4,7 @@ A reader that meets a bad value records a problem and returns None, so that chec
 and one run finds every problem.
 """
 
+import copy
 import re
 from collections.abc import Collection, Iterable
 from typing import NamedTuple, TypeGuard
@@ -16,7 +17,8 @@ KINDS = ("bus", "chip", "led")
 
 class Entry(NamedTuple):
     value: object
-    file: str
+    file: str  # or the path of a device-tree node
+    property_name: str | None = None  # what the device tree calls the key
 
 
 def is_number(value: object) -> TypeGuard[float]:
@@ -30,6 +32,18 @@ class Section:
         self.file = file
         self.entries: dict[str, Entry] = {}
         self.problems: list[Problem] = []
+        # For a table that the device tree declares: its node, and what it would call each key.
+        self.node_folder: str | None = None
+        self.property_names: dict[str, str] = {}
+
+    def copy(self) -> "Section":
+        other = copy.copy(self)
+        other.entries, other.problems = dict(self.entries), list(self.problems)
+        return other
+
+    def override(self, other: "Section") -> None:
+        self.entries |= other.entries
+        self.problems += other.problems
 
     def __contains__(self, key: str) -> bool:
         return key in self.entries
@@ -40,8 +54,18 @@ class Section:
 
     def report(self, key: str, message: str, remedy: str) -> None:
         """Record a problem with a key, or with the table itself if the key is empty."""
-        file = self.entries[key].file if key in self else self.file
-        self.problems.append(Problem(file, f"{self}.{key}" if key else str(self), message, remedy))
+        entry = self.entries.get(key)
+        if entry and entry.property_name is not None:
+            self.problems.append(Problem(entry.file, entry.property_name, message, remedy))
+        elif entry is None and self.node_folder:
+            self.problems.append(
+                Problem(self.file, self.property_names.get(key, ""), message, remedy)
+            )
+        else:
+            where = f"{self}.{key}" if key else str(self)
+            self.problems.append(
+                Problem(entry.file if entry else self.file, where, message, remedy)
+            )
 
     def reject(self, key: str, expected: str) -> None:
         self.report(key, f"{quoted(self.value(key))} is not valid", f"use {expected}")
@@ -58,7 +82,8 @@ class Section:
 
     def require(self, key: str, example: str) -> None:
         if key not in self:
-            self.report(key, "missing", f"add it, as in {key} = {example}")
+            remedy = "add this property" if self.node_folder else f"add it, as in {key} = {example}"
+            self.report(key, "missing", remedy)
 
     def value(self, key: str) -> object:
         return self.entries[key].value if key in self else None

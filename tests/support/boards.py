@@ -57,7 +57,7 @@ def load(text):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "board.toml"
         path.write_bytes(text if isinstance(text, bytes) else text.encode())
-        return load_board(path)
+        return load_board(path, Path(folder))
 
 
 def problems(text):

@@ -1,0 +1,93 @@
+"""A device tree as the kernel shows it: a folder for each node, a file for each property."""
+
+import os
+import struct
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+
+
+class BadProperty(Exception):
+    """Its arguments are a message and a remedy."""
+
+
+class Node:
+    def __init__(self, folder: Path, parent: "Node | None" = None) -> None:
+        self.folder = folder
+        self.parent = parent
+        self.path: str = f"{parent.path.rstrip('/')}/{folder.name}" if parent else "/"
+        self.root: Node = parent.root if parent else self
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.property_names
+
+    @cached_property
+    def _entries(self) -> list[os.DirEntry[str]]:
+        try:
+            return sorted(os.scandir(self.folder), key=lambda entry: entry.name)
+        except OSError:  # an overlay can go at any moment
+            return []
+
+    @cached_property
+    def property_names(self) -> list[str]:
+        return [entry.name for entry in self._entries if entry.is_file()]
+
+    @cached_property
+    def _all_children(self) -> list["Node"]:
+        folders = (entry for entry in self._entries if entry.is_dir(follow_symlinks=False))
+        return [Node(Path(entry.path), self) for entry in folders]
+
+    @property
+    def children(self) -> list["Node"]:
+        """The usable ones."""
+        return [
+            child
+            for child in self._all_children
+            if child.raw("status").rstrip(b"\0") in (b"", b"ok", b"okay")
+            and not child.folder.name.startswith("__")
+        ]
+
+    def walk(self) -> Iterator["Node"]:
+        yield self
+        for child in self.children:
+            yield from child.walk()
+
+    @cached_property
+    def by_phandle(self) -> dict[int, "Node"]:
+        """The usable nodes from here down."""
+        return {
+            int.from_bytes(node.raw("phandle")): node for node in self.walk() if "phandle" in node
+        }
+
+    @property
+    def compatibles(self) -> list[str]:
+        """The most specific first."""
+        return self.raw("compatible").decode(errors="replace").split("\0")
+
+    def raw(self, name: str) -> bytes:
+        try:
+            return (self.folder / name).read_bytes() if name in self else b""
+        except OSError:
+            return b""
+
+    def cells(self, name: str, signed: bool = False) -> list[int]:
+        data = self.raw(name)
+        if not data or len(data) % 4:
+            raise BadProperty("is not a list of 32-bit cells", f"write {name} = <...>")
+        return list(struct.unpack(f">{len(data) // 4}{'i' if signed else 'I'}", data))
+
+    def cell(self, name: str) -> int:
+        if name not in self:
+            raise BadProperty("missing", "add this property")
+        if len(cells := self.cells(name)) > 1:
+            raise BadProperty("has several cells", "give it one")
+        return cells[0]
+
+    def text(self, name: str) -> str:
+        data = self.raw(name)
+        try:
+            if data.endswith(b"\0") and (text := data[:-1].decode()).isprintable():
+                return text
+        except UnicodeDecodeError:
+            pass
+        raise BadProperty("is not one string of UTF-8", f'write {name} = "..."')

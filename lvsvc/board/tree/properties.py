@@ -1,0 +1,155 @@
+"""Which property stands for which key of the board file, and in what unit."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
+from typing import TypeAlias
+
+from lvsvc.board.problems import Problem
+from lvsvc.board.section import Entry, Section
+from lvsvc.board.tree.node import BadProperty, Node
+from lvsvc.text import suggest
+
+# From a node and a property's name to keys and their values.
+Reader: TypeAlias = Callable[[Node, str], Mapping[str, object]]
+Table: TypeAlias = Mapping[str, tuple[str, Reader]]
+
+# The bits of a GPIO specifier's last cell.
+_ACTIVE_LOW, _SINGLE_ENDED, _OPEN_DRAIN, _PULL_UP, _PULL_DOWN = 1, 2, 4, 16, 32
+_ALLWINNER_LINES_PER_BANK = 32
+
+
+def number(key: str, divisor: int = 1, signed: bool = False) -> tuple[str, Reader]:
+    def read(node: Node, name: str) -> Mapping[str, object]:
+        values = [cell / divisor if divisor > 1 else cell for cell in node.cells(name, signed)]
+        return {key: values if len(values) > 1 else values[0]}
+
+    return key, read
+
+
+def text(key: str) -> tuple[str, Reader]:
+    return key, lambda node, name: {key: node.text(name)}
+
+
+def flag(key: str, value: object) -> tuple[str, Reader]:
+    return key, lambda node, name: {key: value}
+
+
+def gpio(key: str, polarity_key: str | None = None) -> tuple[str, Reader]:
+    def read(node: Node, name: str) -> Mapping[str, object]:
+        line, bits = _specifier(node, name)
+        flags = ["pull-up"] * bool(bits & _PULL_UP) + ["pull-down"] * bool(bits & _PULL_DOWN)
+        if bits & _SINGLE_ENDED:
+            flags.append("open-drain" if bits & _OPEN_DRAIN else "open-source")
+        if polarity_key is None:
+            return {key: ",".join([line, *flags, *["active-low"] * (bits & _ACTIVE_LOW)])}
+        return {
+            key: ",".join([line, *flags]),
+            polarity_key: "low" if bits & _ACTIVE_LOW else "high",
+        }
+
+    return key, read
+
+
+def _specifier(node: Node, name: str) -> tuple[str, int]:
+    phandle, *cells = node.cells(name)
+    controller = node.root.by_phandle.get(phandle)
+    if controller is None or "gpio-controller" not in controller:
+        raise BadProperty("points at no enabled GPIO controller", "use a gpio-controller node")
+    count = int.from_bytes(controller.raw("#gpio-cells"))
+    if len(cells) != count:
+        raise BadProperty(
+            f"is not one line of {controller.path}", f"give a phandle and {count} cells"
+        )
+    if count == 3 and controller.compatibles[0].startswith("allwinner,"):
+        cells = [cells[0] * _ALLWINNER_LINES_PER_BANK + cells[1], cells[2]]
+    if len(cells) not in (1, 2):
+        remedy = "remove it, and name the line in a board file"
+        raise BadProperty(f"only the kernel knows what the cells of {controller.path} mean", remedy)
+    return f"{controller.path}:{cells[0]}", [*cells, 0][1]
+
+
+RESET: Table = {
+    "reset-gpios": gpio("reset-gpio", "reset-active"),
+    "onnn,reset-pulse-us": number("reset-pulse-us"),
+    "onnn,reset-wait-us": number("reset-wait-us"),
+}
+# An I2C adapter's node is not ours, so there these stand on any of its chips.
+ANY_BUS: Table = {
+    "enable-gpios": gpio("supply-gpio", "supply-active"),
+    "onnn,enable-wait-us": number("supply-wait-us"),
+    "onnn,refresh-ms": number("refresh-ms"),
+    "retain-state-shutdown": flag("on-exit", "hold"),
+}
+SPI_BUS: Table = {**ANY_BUS, **RESET, "spi-max-frequency": number("speed-hz")}
+GPIO_BUS: Table = {
+    **ANY_BUS,
+    **RESET,
+    "clock-frequency": number("speed-hz"),
+    "sclk-gpios": gpio("sclk-gpio"),
+    "sdata-gpios": gpio("sdata-gpio"),
+    "sden-gpios": gpio("sden-gpio"),
+}
+ADAPTER: Table = {"clock-frequency": number("speed-hz")}
+CHIP: Table = {
+    **RESET,
+    "reg": number("address"),
+    "default-state": text("default-state"),
+    "onnn,max-microamp": number("max-current-ma", 1000),
+    "onnn,iref-ohms": number("iref-ohms"),
+    "onnn,current-microamp": number("current-ma", 1000),
+    "onnn,svcc-microvolt": number("svcc-v", 1_000_000, signed=True),
+    "onnn,color-order": text("color-order"),
+    "onnn,output-mode": text("output-mode"),
+    "onnn,open-drain-microamp": number("open-drain-ma", 1000),
+    "onnn,pwm-period-us": number("pwm-period-us"),
+    "onnn,no-group-writes": flag("group-writes", False),
+    "onnn,backlight-iref-ohms": number("backlight-iref-ohms"),
+    "onnn,flash-iref-ohms": number("flash-iref-ohms"),
+    "onnn,backlight-leds": number("backlight-leds"),
+    "onnn,backlight-max-microamp": number("backlight-max-ma", 1000),
+    "onnn,torch-max-microamp": number("torch-max-ma", 1000),
+    "flash-max-microamp": number("flash-max-ma", 1000),
+    "flash-max-timeout-us": number("flash-max-ms", 1000),
+    "onnn,flash-rest-ms": number("flash-rest-ms"),
+}
+LED: Table = {
+    "default-state": text("default-state"),
+    "retain-state-shutdown": flag("on-exit", "hold"),
+}
+
+
+@contextmanager
+def reporting(section: Section, node: Node, name: str) -> Iterator[None]:
+    """Record a bad property as a problem of the section."""
+    try:
+        yield
+    except BadProperty as error:
+        section.problems.append(Problem(node.path, name, *error.args))
+
+
+def new_section(kind: str, node: Node, unlabelled: str, label: str = "label") -> Section:
+    section = Section(kind, unlabelled, node.path)
+    section.node_folder = str(node.folder)
+    if label in node:
+        with reporting(section, node, label):
+            section.name = node.text(label)
+    return section
+
+
+def translate(section: Section, node: Node, table: Table) -> None:
+    for name, (key, read) in table.items():
+        section.property_names[key] = name
+        if name not in node:
+            continue
+        with reporting(section, node, name):
+            for each, value in read(node, name).items():
+                entry = section.entries.setdefault(each, Entry(value, node.path, name))
+                if entry.value != value:
+                    raise BadProperty(f"differs from {entry.file}", "give it once")
+
+
+def refuse_unknown(section: Section, node: Node, known: Collection[str]) -> None:
+    for name in node.property_names:
+        if name.startswith("onnn,") and name not in known:
+            remedy = suggest(name, known, "remove it")
+            section.problems.append(Problem(node.path, name, "unknown property here", remedy))
