@@ -20,6 +20,7 @@ install_subdir(
   exclude_directories: [
     '__pycache__',
     'board/__pycache__',
+    'board/tree/__pycache__',
     'chips/__pycache__',
     'cli/__pycache__',
     'client/__pycache__',

@@ -17,6 +17,13 @@
     <!-- Chip.Reset for every chip, with one pulse on each line. -->
     <method name="Reset"/>
 
+    <!--
+      Reads the board files and the device tree again, and applies what has changed. Chips that
+      have not changed are not touched. If a file is bad, the error is
+      io.lvsvc1.Error.InvalidBoard, with a line for each problem, and nothing changes.
+    -->
+    <method name="Reload"/>
+
     <property name="Version" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>

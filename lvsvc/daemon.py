@@ -6,11 +6,12 @@ import signal
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from lvsvc.board.load import load_board
+from lvsvc.board.load import BoardSource
 from lvsvc.dbus import library, service
 from lvsvc.dbus.subjects import RootObject
 from lvsvc.engine.engine import Engine
 from lvsvc.errors import Error, UnavailableError
+from lvsvc.provisioner import Provisioner
 from lvsvc.sim.simulator import Simulator
 from lvsvc.text import counted
 from lvsvc.transport.linux import Linux
@@ -20,13 +21,15 @@ log = logging.getLogger(__name__)
 
 class Settings(NamedTuple):
     config: Path | None
+    device_tree: Path | None
     session: bool
     simulate: bool
 
 
 async def serve(settings: Settings) -> None:
     """Returns after a signal to stop. Raises Error if the service cannot go on."""
-    board = load_board(settings.config)
+    source = BoardSource(settings.config, settings.device_tree)
+    board = source.load()
     connection = await library.connect(library.default_address(settings.session))
     await service.require_free_name(connection)
 
@@ -37,9 +40,10 @@ async def serve(settings: Settings) -> None:
     if simulator:
         simulator.wire_up(board)
     engine = Engine(board, simulator or Linux())
+    provisioner = Provisioner(source, engine, simulator)
     try:
-        await engine.start()
-        service.Service(connection, RootObject(engine, simulator))
+        await provisioner.start()
+        service.Service(connection, RootObject(engine, simulator, provisioner.reload))
         await service.take_name(connection)
         kind = "simulated chip" if simulator else "chip"
         log.info(
@@ -47,7 +51,7 @@ async def serve(settings: Settings) -> None:
         )
         await _run_until_stopped(stop, engine, connection)
     finally:
-        await engine.stop()
+        await provisioner.stop()
 
 
 async def _run_until_stopped(stop: asyncio.Event, engine: Engine, connection: Any) -> None:

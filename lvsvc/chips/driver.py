@@ -1,7 +1,7 @@
 """What the drivers of all chips have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from lvsvc._core import ffi, lib
 from lvsvc.board import parts
@@ -30,6 +30,20 @@ class Driver(ABC):
     def registers(self) -> bytes:
         """As last written."""
         return bytes(ffi.buffer(self.core.shadow, self.register_count))
+
+    def succeed(self, other: "Driver") -> None:
+        """Take over a running chip whose settings have changed."""
+        self.core.shadow = other.core.shadow
+        self.core.trust = max(other.core.trust, lib.LV_STALE)
+
+    def darken(self, except_leds: Collection[str] = ()) -> None:
+        """For good: the chip is about to be left alone."""
+        self.core.strobe_code = 0
+        for led in self.config.leds:
+            for pin in led.outputs:
+                # A torch is never left on.
+                if led.name not in except_leds or self.config.setup.pins[pin] == "flash":
+                    self.core.outputs[pin].channel = lib.LV_UNUSED
 
     @property
     @abstractmethod

@@ -59,8 +59,3 @@ class Ncp5608Driver(Driver):
                 f"not {duration_us} µs"
             )
         return self._code("a strobe", self.flash_steps_ua, self.setup.flash_limit_ua, microamps)
-
-    def disable_flash(self) -> None:
-        """Keep both the strobe and the torch dark from now on."""
-        self.core.strobe_code = 0
-        self._torch.channel = lib.LV_UNUSED

@@ -45,6 +45,8 @@ class _Commands:
         if "config" in flags:
             text = "the board file (default: /etc/lvsvc/board.toml)"
             parser.add_argument("--config", type=Path, metavar="FILE", help=text)
+            text = "the device tree's folder (default: the running kernel's)"
+            parser.add_argument("--device-tree", type=Path, metavar="DIR", help=text)
         if "session" in flags:
             parser.add_argument("--session", action="store_true", help="use the session bus")
         if "json" in flags:
@@ -62,6 +64,8 @@ def _add_service_commands(commands: _Commands) -> None:
     serve = commands.add("serve", "serve.run", "run the service", "config", "session")
     serve.add_argument("--simulate", action="store_true", help="drive simulated chips")
     commands.add("check", "check.run", "check a board; touches no device", "config", "json")
+    claims = commands.add("claims", "claims.run", "exit with 0 if the board uses a node", "config")
+    claims.add_argument("node", help="such as /dev/gpiochip0")
     commands.add("demo", "demo.run", "animate a simulated sign", "seconds")
 
 
@@ -77,6 +81,8 @@ def _add_client_commands(commands: _Commands) -> None:
     setting.add_argument("color", help="orange, '#ff8000', 40%%, 102 or 255,128,0")
     commands.add("off", "control.off", "turn LEDs off", "session", "target?")
     commands.add("reset", "control.reset", "reset chips and restore them", "session", "target?")
+
+    commands.add("reload", "control.reload", "apply changed board files", "session")
 
     flash = commands.add("flash", "control.flash", "fire an NCP5608's flash", "session")
     flash.add_argument("chip", nargs="?", help="needed if the board has several")

@@ -17,7 +17,7 @@ from lvsvc.transport.base import frame_seconds
 
 def run(arguments: Namespace) -> int:
     try:
-        board = load_board(arguments.config)
+        board = load_board(arguments.config, arguments.device_tree)
     except BoardError as error:
         if arguments.json:
             problems = [problem._asdict() for problem in error.problems]

@@ -21,6 +21,11 @@ def reset(arguments: Namespace) -> None:
         client.reset(arguments.target)
 
 
+def reload(arguments: Namespace) -> None:
+    with Client(session=arguments.session) as client:
+        client.reload()
+
+
 def flash(arguments: Namespace) -> None:
     with Client(session=arguments.session) as client:
         flashes = {chip.name: chip.flash for chip in client.chips() if chip.flash}

@@ -50,7 +50,7 @@ def run(arguments: Namespace) -> None:
 def _service(address: str, folder: Path) -> Iterator[Client]:
     board = Path(__file__).with_name("demo.toml")
     command = [sys.executable, "-P", "-m", "lvsvc", "serve", "--session", "--simulate"]
-    command += ["--config", str(board)]
+    command += ["--config", str(board), "--device-tree", str(folder)]  # a tree with no nodes
     environment = {**os.environ, "DBUS_SESSION_BUS_ADDRESS": address}
     with (
         (folder / "log").open("w+") as log,

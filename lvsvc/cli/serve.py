@@ -22,6 +22,5 @@ def run(arguments: Namespace) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(_Formatter())
     logging.basicConfig(handlers=[handler], level=logging.INFO)
-    asyncio.run(
-        daemon.serve(daemon.Settings(arguments.config, arguments.session, arguments.simulate))
-    )
+    settings = daemon.Settings(*(getattr(arguments, name) for name in daemon.Settings._fields))
+    asyncio.run(daemon.serve(settings))

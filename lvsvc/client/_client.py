@@ -92,6 +92,11 @@ class Client:
         interface = "Manager" if found.kind == ALL else found.kind.title()
         self._call(found.path, f"{interface}.Reset")
 
+    def reload(self) -> None:
+        """Have the service read its board again. A bad board changes nothing."""
+        self._known.clear()
+        self._call(names.ROOT, "Manager.Reload")
+
     def strobe(self, chip: str, microamps_per_led: int, duration_us: int) -> None:
         """Fire an NCP5608's flash. Returns once it is lit."""
         self._call(self._flash_path(chip), "Flash.Strobe", "uu", microamps_per_led, duration_us)

@@ -6,6 +6,7 @@ from typing import Any
 
 from lvsvc.dbus import library, names
 from lvsvc.dbus.library import Message, Variant
+from lvsvc.dbus.standard import all_values
 from lvsvc.dbus.table import Export
 
 _PAUSE_S = 0.11
@@ -33,7 +34,7 @@ class Announcer:
         self._paused = False
 
     def check(self, paths: Iterable[str]) -> None:
-        """Announce whatever has changed on these objects."""
+        """Announce whatever has changed on these objects, or that they have come or gone."""
         self._suspects.update(dict.fromkeys(paths))
         if not self._paused:
             self._announce_suspects()
@@ -48,8 +49,20 @@ class Announcer:
             asyncio.get_running_loop().call_later(_PAUSE_S, self._announce_suspects)
 
     def _announce(self, path: str) -> None:
-        before, now = self._announced[path], _signalled_values(self._exports[path])
+        export, before = self._exports.get(path), self._announced.pop(path, None)
+        now = _signalled_values(export) if export else {}
+        if before is not None and before.keys() != now.keys():
+            self._emit(
+                names.ROOT, names.OBJECT_MANAGER, "InterfacesRemoved", "oas", [path, [*before]]
+            )
+            before = None
+        if export is None:
+            return
         self._announced[path] = now
+        if before is None:
+            body = [path, all_values(export)]
+            self._emit(names.ROOT, names.OBJECT_MANAGER, "InterfacesAdded", "oa{sa{sv}}", body)
+            return
         for interface, values in now.items():
             old = before[interface]
             if changed := {k: Variant(*value) for k, value in values.items() if value != old[k]}:

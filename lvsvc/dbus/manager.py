@@ -32,5 +32,6 @@ MANAGER = Interface(
     Method("SetLeds", _set_leds, "a{say} levels_by_name, a{sv} options"),
     Method("ListLeds", _list_leds, output="a(sssasas) leds"),
     Method("Reset", lambda root: root.engine.reset(list(root.engine.chips.values()))),
+    Method("Reload", lambda root: root.reload()),
     Property("Version", "s", lambda root: __version__, emits="const"),
 )

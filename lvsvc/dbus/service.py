@@ -58,7 +58,15 @@ class Service:
         self._announcer = Announcer(connection, self._exports)
         self._dispatcher = Dispatcher(connection, self._exports)
         root.engine.on_bus_change = self._on_bus_change
+        root.engine.on_board_change = self._on_board_change
 
     def _on_bus_change(self, name: str) -> None:
-        chips = self._root.engine.buses[name].config.chips
-        self._announcer.check([names.bus_path(name), *(names.chip_path(c.name) for c in chips)])
+        if bus := self._root.engine.buses.get(name):
+            chips = (names.chip_path(chip.name) for chip in bus.config.chips)
+            self._announcer.check([names.bus_path(name), *chips])
+
+    def _on_board_change(self) -> None:
+        paths = list(self._exports)
+        self._exports.clear()
+        self._exports.update(_exports(self._root))
+        self._announcer.check([*paths, *self._exports])

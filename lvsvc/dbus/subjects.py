@@ -1,8 +1,10 @@
 """What stands behind each object path. Each finds its part of the board anew for every call."""
 
+from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 from lvsvc.engine.engine import Engine
+from lvsvc.engine.futures import Done
 from lvsvc.engine.units import BusUnit, ChipUnit, Target
 from lvsvc.sim.simulator import Simulator
 
@@ -10,6 +12,7 @@ from lvsvc.sim.simulator import Simulator
 class RootObject(NamedTuple):
     engine: Engine
     simulator: Simulator | None
+    reload: Callable[[], Done]
 
     @property
     def target(self) -> Target:

@@ -1,70 +1,24 @@
-"""The running board. Front ends call it on the event loop.
+"""What front ends can do to the running board. They call it on the event loop.
 
 A method that changes something checks its arguments and takes effect before it returns. The
 future that it returns ends when the change has been written.
 """
 
-import asyncio
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
-from lvsvc.board.model import Board, Bus
-from lvsvc.chips.bank import Bank, make_driver
 from lvsvc.chips.lv import LvDriver
 from lvsvc.chips.ncp5608 import Ncp5608Driver
 from lvsvc.engine import reset
+from lvsvc.engine.fleet import Fleet
 from lvsvc.engine.futures import Done, all_done
-from lvsvc.engine.link import Link
-from lvsvc.engine.sequencer import Sequencer
 from lvsvc.engine.strobe import Strobe
 from lvsvc.engine.units import BusUnit, ChipUnit, LedUnit, Span, Target
-from lvsvc.engine.worker import Worker
 from lvsvc.errors import InvalidArgsError, NotSupportedError
 from lvsvc.text import counted, quoted, suggest
-from lvsvc.transport.base import Platform
 
 
-class Engine:
-    def __init__(self, board: Board, platform: Platform) -> None:
-        self._loop = asyncio.get_running_loop()
-        self._platform = platform
-        self._sequencer = Sequencer(platform)
-        self._sequencer.board = board
-        self.crashed = asyncio.Event()
-        self.on_bus_change: Callable[[str], None] = lambda name: None
-        self.buses = {bus.name: self._make_bus(bus) for bus in board.buses}
-        self.chips = {chip.driver.name: chip for bus in self.buses.values() for chip in bus.chips}
-        self.leds = {led.config.name: led for bus in self.buses.values() for led in bus.leds}
-        self.target = Target("the board", tuple(bus.span for bus in self.buses.values()))
-
-    def _make_bus(self, config: Bus) -> BusUnit:
-        drivers = [make_driver(chip) for chip in config.chips]
-        leds = (led for chip in config.chips for led in chip.leds)
-        levels = bytearray(255 * (led.default_state == "on") for led in leds for _ in led.colors)
-        link = Link(config, Bank(drivers), lambda: bytes(levels), self._platform, self._sequencer)
-        worker = Worker(
-            link,
-            on_change=partial(self._from_worker, lambda: self.on_bus_change(config.name)),
-            on_crash=partial(self._from_worker, self.crashed.set),
-        )
-        return BusUnit(config, drivers, levels, worker)
-
-    def _from_worker(self, callback: Callable[[], None]) -> None:
-        self._loop.call_soon_threadsafe(callback)
-
-    def start(self) -> Done:
-        """Ends when every bus is either initialised or known to be faulty."""
-        for bus in self.buses.values():
-            bus.worker.start()
-        return all_done(bus.worker.submit() for bus in self.buses.values())
-
-    async def stop(self) -> None:
-        buses = [bus.config for bus in self.buses.values()]
-        stops = [bus.worker.stop(bus.config.on_exit == "off") for bus in self.buses.values()]
-        await asyncio.gather(all_done(stops), return_exceptions=True)
-        dark = [bus for bus in buses if bus.on_exit == "off"]
-        self._sequencer.release(dark, [bus for bus in buses if bus not in dark])
-
+class Engine(Fleet):
     def led(self, name: str) -> LedUnit:
         if name not in self.leds:
             advice = suggest(name, self.leds, "ListLeds or `lvsvc list` names them")
@@ -133,7 +87,7 @@ class Engine:
         return strobe
 
     def reset(self, chips: list[ChipUnit]) -> Done:
-        return all_done(reset.reset(chips, self.buses.values(), self._sequencer))
+        return all_done(reset.reset(chips, self.buses.values(), self.sequencer))
 
     def _on_worker(self, chip: ChipUnit, action: Callable[[], None]) -> Done:
         bus = chip.span.bus

@@ -66,8 +66,12 @@ class Health:
         else:
             self.retry_ns = None
 
+    def forget_all_but(self, chips: Collection[str]) -> None:
+        self.chip_errors = {chip: why for chip, why in self.chip_errors.items() if chip in chips}
+        self.hurry(at_once=True)
+
     def hurry(self, at_once: bool) -> None:
-        """Keep the retries close together: a flash may be lit."""
+        """If there is a fault, try again now, or at least soon."""
         if self.retry_ns is not None:
             delay_ns = 0 if at_once else _LAST_URGENT_RETRY_NS
             self.retry_ns = min(self.retry_ns, time.monotonic_ns() + delay_ns)

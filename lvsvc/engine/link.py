@@ -11,6 +11,10 @@ from lvsvc.engine.sequencer import Sequencer
 from lvsvc.transport.base import COSTS, DeviceError, DeviceGoneError, Platform, Transport
 
 
+def _place(driver: Driver) -> tuple[int, str]:
+    return driver.config.address, driver.config.setup.model
+
+
 class Link:
     """Used by the bus's worker alone."""
 
@@ -53,6 +57,33 @@ class Link:
         if failures or retry or only:
             self.health.bus_worked(skipped | failures)
 
+    def adopt(self, config: Bus, bank: Bank, levels: Callable[[], bytes]) -> None:
+        """Follow a changed board. Chips that stay where they are do not blink."""
+        rewired = config.wiring._replace(speed_hz=0) != self.config.wiring._replace(speed_hz=0)
+        places = {} if rewired else {_place(driver): driver for driver in bank.drivers}
+        leaving = [driver for driver in self.bank.drivers if _place(driver) not in places]
+        if leaving and self._transport:
+            for driver in leaving:
+                driver.core.blanked = True
+            self.flush(retry=True)
+            for driver in leaving:
+                driver.core.blanked = False
+        running = {
+            _place(d): d for d in self.bank.drivers if d not in leaving and d not in self._cold
+        }
+        self._cold = set()
+        for driver in bank.drivers:
+            old = running.get(_place(driver))
+            if old is None or old.config.reset != driver.config.reset:
+                self.mark_reset([driver])
+            elif old is not driver:
+                driver.succeed(old)
+        if config.wiring != self.config.wiring:
+            self.close()
+        bank.core.cost = self._transport.cost if self._transport else COSTS[config.wiring.protocol]
+        self.config, self.bank, self._levels, self._powered = config, bank, levels, False
+        self.health.forget_all_but([driver.name for driver in bank.drivers])
+
     def pending_wire_ns(self) -> int:
         """How long the next flush would take on the wire."""
         self.bank.plan(self._levels())
@@ -69,6 +100,8 @@ class Link:
     def check_presence(self) -> None:
         if self._transport and not self._transport.is_present():
             self._fail(DeviceGoneError(f"{self.config.wiring} is gone"))
+        elif self._powered and not self._sequencer.holds_lines_of(self.config):
+            self._fail(DeviceGoneError("the gpiochip of its reset or supply line is gone"))
 
     def close(self) -> None:
         if self._transport:

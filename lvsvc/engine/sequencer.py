@@ -21,6 +21,12 @@ class _Slot:
     def __init__(self) -> None:
         self.lock = threading.Lock()
         self.line: Line | None = None
+        self.control: ControlLine | None = None
+
+    def close(self) -> None:
+        if self.line:
+            self.line.close()
+        self.line = self.control = None
 
 
 class Sequencer:
@@ -53,50 +59,69 @@ class Sequencer:
         released = reset.active_low
         slot = self._slot(reset.line)
         with slot.lock:
-            was_held = slot.line is not None
+            was_held = slot.control == reset
             # Requested as released, so that taking the line disturbs no running chip.
-            line = slot.line = slot.line or self._platform.request_line(reset.line, released)
+            line = self._hold(slot, reset, released)
             if not once or not any(self.same_line(reset.line, each) for each in [*self._pulsed]):
                 line.set(not released)
                 _sleep_us(reset.pulse_us)
+                slot.control = None  # if the next step fails, a retry must release the line
                 line.set(released)
+                slot.control = reset
                 self._pulsed.add(reset.line)
             elif was_held:
                 return
             _sleep_us(reset.wait_us)
+
+    def holds_lines_of(self, bus: Bus) -> bool:
+        self.drop_vanished()
+        return all(self._slot_of(control.line).line for control in bus.control_lines)
 
     def drop_vanished(self) -> None:
         """Close the lines whose gpiochip is gone; power_up() requests them again."""
         for slot in list(self._slots.values()):
             if slot.lock.acquire(blocking=False):
                 if slot.line and not slot.line.is_present():
-                    slot.line.close()
-                    slot.line = None
+                    slot.close()
                 slot.lock.release()
 
-    def release(self, dark: Iterable[Bus], lit: Iterable[Bus]) -> None:
-        """Switch off the supplies that only dark buses use, and let go of every line."""
-        needed = [bus.supply.line for bus in lit if bus.supply]
-        for supply in (bus.supply for bus in dark if bus.supply):
-            slot = self._slots.get(self._places.get(supply.line))
-            if slot and slot.line and not any(self.same_line(supply.line, n) for n in needed):
-                with suppress(DeviceError):
-                    slot.line.set(supply.active_low)
-        for slot in self._slots.values():
-            if slot.line:
-                slot.line.close()
-                slot.line = None
+    def release(self, keep: Iterable[ControlLine], lit: Iterable[Bus] = ()) -> None:
+        """Let go of all other lines. Supplies are switched off, except those of lit buses."""
+        kept = {self._places.get(control.line) for control in keep}
+        needed = {self._places.get(bus.supply.line) for bus in lit if bus.supply}
+        for place, slot in list(self._slots.items()):
+            if place in kept:
+                continue
+            with slot.lock:
+                is_supply = slot.control and not slot.control.pulse_us
+                if slot.line and slot.control and is_supply and place not in needed:
+                    with suppress(DeviceError):
+                        slot.line.set(slot.control.active_low)
+                slot.close()
 
     def _switch_on(self, supply: ControlLine) -> None:
         slot = self._slot(supply.line)
         with slot.lock:
-            if slot.line is None:
-                slot.line = self._platform.request_line(supply.line, not supply.active_low)
+            if slot.control != supply:
+                self._hold(slot, supply, not supply.active_low)
                 _sleep_us(supply.wait_us)
 
+    def _hold(self, slot: _Slot, control: ControlLine, high: bool) -> Line:
+        if slot.line and slot.control and slot.control.line.flags == control.line.flags:
+            if slot.control != control:
+                slot.line.set(high)
+        else:
+            slot.close()
+            slot.line = self._platform.request_line(control.line, high)
+        slot.control = control
+        return slot.line
+
     def _slot(self, line: GpioLine) -> _Slot:
-        slot = self._slots.get(self._places.get(line))
-        if slot is None or slot.line is None:
+        slot = self._slot_of(line)
+        if slot.line is None:
             place = self._places[line] = self._platform.locate(line)
             slot = self._slots.setdefault(place, _Slot())
         return slot
+
+    def _slot_of(self, line: GpioLine) -> _Slot:
+        return self._slots.get(self._places.get(line)) or _Slot()

@@ -8,6 +8,8 @@ from collections.abc import Callable, Collection
 from concurrent.futures import Future
 from typing import NamedTuple
 
+from lvsvc.board.model import Bus
+from lvsvc.chips.bank import Bank
 from lvsvc.chips.ncp5608 import Ncp5608Driver
 from lvsvc.engine.link import Link
 from lvsvc.engine.refresh import Refresh
@@ -25,14 +27,22 @@ class _Command(NamedTuple):
     done: Future[None]
 
 
+def _strobe_for(link: Link, previous: Strobe | None) -> Strobe | None:
+    for driver in link.bank.drivers:
+        if isinstance(driver, Ncp5608Driver):
+            strobe = previous or Strobe(link, driver)
+            strobe.driver = driver
+            return strobe
+    return None
+
+
 class Worker:
     def __init__(
         self, link: Link, on_change: Callable[[], None], on_crash: Callable[[], None]
     ) -> None:
         self.link = link
         self._refresh = Refresh(link)
-        flashes = (d for d in link.bank.drivers if isinstance(d, Ncp5608Driver))
-        self.strobe = next((Strobe(link, driver) for driver in flashes), None)
+        self.strobe = _strobe_for(link, None)
         self._on_change = on_change
         self._on_crash = on_crash
         self._commands: deque[_Command] = deque()
@@ -42,8 +52,9 @@ class Worker:
         name = f"bus {link.config.name}"
         self._thread = threading.Thread(target=self._run, name=name, daemon=True)
 
-    def start(self) -> None:
+    def start(self) -> Future[None]:
         self._thread.start()
+        return self.submit()
 
     def submit(
         self, action: Callable[[], None] | None = None, chips: Collection[str] | None = None
@@ -57,12 +68,32 @@ class Worker:
             self._refuse_commands()
         return command.done
 
-    def stop(self, dark: bool) -> Future[None]:
-        """End with the flash off, and with everything else off if `dark`."""
+    def adopt(self, config: Bus, bank: Bank, levels: Callable[[], bytes]) -> Future[None]:
+        def adopt() -> None:
+            moved = config.wiring != self.link.config.wiring
+            if self.strobe and (moved or self.strobe.driver not in bank.drivers):
+                self.strobe.stop()
+            self.link.adopt(config, bank, levels)
+            self._refresh = Refresh(self.link)
+            self.strobe = _strobe_for(self.link, self.strobe)
+
+        return self.submit(adopt)
+
+    def recheck(self) -> Future[None]:
+        """Devices have come or gone."""
+
+        def recheck() -> None:
+            self.link.check_presence()
+            self.link.health.hurry(at_once=True)
+
+        return self.submit(recheck)
+
+    def stop(self, held_leds: Collection[str]) -> Future[None]:
+        """End with all other LEDs off."""
 
         def leave() -> None:
             self._running = False
-            self._part(dark)
+            self._part(held_leds)
 
         return self.submit(leave)
 
@@ -75,7 +106,7 @@ class Worker:
             log.exception("the worker of bus %s crashed", self.link.config.name)
             self._running = False
             self._on_crash()
-            self._part(dark=False)
+            self._part(self.link.config.held_leds)
         finally:
             self._refuse_commands()
 
@@ -135,11 +166,9 @@ class Worker:
             self._status = status
             self._on_change()
 
-    def _part(self, dark: bool) -> None:
+    def _part(self, held_leds: Collection[str]) -> None:
         for driver in self.link.bank.drivers:
-            driver.core.blanked = dark
-        if self.strobe:
-            self.strobe.driver.disable_flash()
+            driver.darken(held_leds)
         for _ in range(_PARTING_ATTEMPTS):
             self.link.flush(retry=True)
             if self.link.health.retry_ns is None:

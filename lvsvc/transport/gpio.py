@@ -1,17 +1,23 @@
 """Finding and holding GPIO lines. No gpiochip is known by its number, which can change."""
 
 import glob
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import gpiod
-from gpiod.line import Direction, Value
+from gpiod.line import Bias, Direction, Drive, Value
 
 from lvsvc.board.model import GpioLine
 from lvsvc.transport.base import DeviceError, DeviceGoneError, DeviceTakenError, device_error
 
 CONSUMER = "lvsvc"
+
+_TREE = "/sys/firmware/devicetree/base"
+_LINES_PER_BANK = 32
+_DRIVES = {"open-drain": Drive.OPEN_DRAIN, "open-source": Drive.OPEN_SOURCE}
+_BIASES = {"pull-up": Bias.PULL_UP, "pull-down": Bias.PULL_DOWN}
 
 
 class Location(NamedTuple):
@@ -20,6 +26,8 @@ class Location(NamedTuple):
 
 
 def locate(line: GpioLine) -> Location:
+    if line.name.startswith("/") and line.offset is not None:
+        return _locate_in_tree(line.name, line.offset)
     found, closed = [], []
     for path in sorted(glob.glob("/dev/gpiochip*")):
         try:
@@ -38,6 +46,29 @@ def locate(line: GpioLine) -> Location:
     if closed:
         raise DeviceError(f"GPIO {line} not found; the service may not open {', '.join(closed)}")
     raise DeviceGoneError(f"there is no GPIO line {line}; gpioinfo lists the lines")
+
+
+def _locate_in_tree(node: str, offset: int) -> Location:
+    folders = glob.glob("/sys/bus/gpio/devices/gpiochip*")
+    chips = [
+        os.path.basename(f) for f in folders if os.path.realpath(f"{f}/of_node") == _TREE + node
+    ]
+    chips.sort(key=lambda name: int(name.removeprefix("gpiochip")))
+    # Some controllers make a gpiochip of each bank.
+    bank, offset = divmod(offset, _LINES_PER_BANK) if len(chips) > 1 else (0, offset)
+    if bank >= len(chips):
+        raise DeviceGoneError(f"the GPIO controller {node} has no gpiochip")
+    return Location(f"/dev/{chips[bank]}", offset)
+
+
+def _settings(line: GpioLine, high: bool) -> gpiod.LineSettings:
+    return gpiod.LineSettings(
+        direction=Direction.OUTPUT,
+        output_value=Value(int(high)),
+        active_low="active-low" in line.flags,
+        drive=next((_DRIVES[flag] for flag in line.flags if flag in _DRIVES), Drive.PUSH_PULL),
+        bias=next((_BIASES[flag] for flag in line.flags if flag in _BIASES), Bias.AS_IS),
+    )
 
 
 def _offsets(chip: gpiod.Chip, line: GpioLine) -> Iterator[int]:
@@ -66,14 +97,16 @@ class Outputs:
             raise DeviceError(f"{self._names} are on different gpiochips; use lines of one")
         if len(set(locations)) < len(lines):
             raise DeviceError(f"{self._names} name one line twice")
-        settings = gpiod.LineSettings(direction=Direction.OUTPUT, output_value=Value(int(high)))
+        config: Any = {
+            n: _settings(line, high) for n, line in zip(self._offsets, lines, strict=True)
+        }
         try:
             for line, location in zip(lines, locations, strict=True):
                 if user := holder(location):
                     kind = DeviceTakenError if user == CONSUMER else DeviceError
                     raise kind(f"GPIO {line} is busy: {user} holds it")
             self._request = gpiod.request_lines(
-                locations[0].chip_path, consumer=CONSUMER, config={tuple(self._offsets): settings}
+                locations[0].chip_path, consumer=CONSUMER, config=config
             )
         except OSError as error:
             raise device_error(f"cannot request GPIO {self._names}", error) from None

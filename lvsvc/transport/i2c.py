@@ -14,7 +14,7 @@ from lvsvc.transport.node import Node
 
 _I2C_FUNCS = 0x0705
 # Adapters differ in how they report a missing acknowledgement.
-_NO_ACK = (errno.EIO, errno.ENXIO, errno.EREMOTEIO)
+_NO_ACK = (errno.EIO, errno.ENXIO, errno.EREMOTEIO, errno.ENODEV)
 
 
 def adapter_functions(node: Node) -> int:
@@ -57,7 +57,7 @@ class I2c:
         return failed
 
     def _chip_failure(self, address: int, error: OSError) -> str:
-        if error.errno in _NO_ACK:
+        if error.errno in _NO_ACK and self._node.is_present():
             return f"no acknowledgement from 0x{address:x} on {self._node.path}"
         if error.errno == errno.EBUSY and self._write != self._write_plain:
             return f"0x{address:x} on {self._node.path} is busy; a kernel driver may own it"

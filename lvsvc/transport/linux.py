@@ -1,22 +1,33 @@
 """The real platform. Each library is imported only by a board that needs it."""
 
+import os
 from collections.abc import Hashable
 
 from lvsvc.board import parts
-from lvsvc.board.model import Bus, GpioLine
-from lvsvc.transport.base import DeviceError, Line, Transport
+from lvsvc.board.model import Bus, DeviceMatch, GpioLine
+from lvsvc.transport.base import DeviceError, DeviceGoneError, Line, Transport
 from lvsvc.transport.node import Node
 from lvsvc.transport.spidev import Spidev
+
+
+def device_path(device: str | DeviceMatch, protocol: str) -> str:
+    if isinstance(device, str):
+        return device
+    from lvsvc.transport import udev
+
+    return udev.find_node(device, protocol)
 
 
 class Linux:
     def open_bus(self, bus: Bus) -> Transport:
         wiring = bus.wiring
+        if wiring.node_folder and not os.path.isdir(wiring.node_folder):
+            raise DeviceGoneError("its device-tree node is gone")
         if wiring.device is None:
             from lvsvc.transport import bitbang, gpio
 
             return bitbang.BitBang(wiring, gpio.Outputs(wiring.lines, high=False))
-        node = Node(wiring.device)
+        node = Node(device_path(wiring.device, wiring.protocol))
         try:
             if wiring.protocol == parts.I2C:
                 from lvsvc.transport import i2c

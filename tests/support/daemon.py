@@ -37,6 +37,8 @@ class Daemon:
             self.config.write_text(board)
             self.command += ["--config", str(self.config)]
         self.process = None
+        if "--device-tree" not in flags:
+            self.command += ["--device-tree", str(self.folder)]  # not the tree of the host
 
     def __enter__(self):
         try:

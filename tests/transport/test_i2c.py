@@ -35,7 +35,7 @@ def test_bytes_on_each_kind_of_adapter(wired, functions, expected):
     assert sent(front) == [(0x39, "02 00"), (0x39, "01 00")]
 
 
-@pytest.mark.parametrize("number", [errno.EIO, errno.ENXIO, errno.EREMOTEIO])
+@pytest.mark.parametrize("number", [errno.EIO, errno.ENXIO, errno.EREMOTEIO, errno.ENODEV])
 def test_a_silent_chip_fails_alone(wired, number):
     front = wired(BOARD, mute=0x39, mute_errno=number)
     assert front.daemon.states() == {"front": "online", "panel": "failed", "tile": "online"}

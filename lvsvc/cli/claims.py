@@ -1,0 +1,40 @@
+"""lvsvc claims, by which the udev rules give the service only the nodes that it needs."""
+
+import os
+from argparse import Namespace
+from contextlib import suppress
+
+from lvsvc.board.load import BoardSource
+from lvsvc.board.model import Bus
+from lvsvc.transport.base import DeviceError
+
+
+def run(arguments: Namespace) -> int:
+    node = os.path.realpath(arguments.node)
+    uses = _uses_gpiochip if os.path.basename(node).startswith("gpiochip") else _uses_device
+    board = BoardSource(arguments.config, arguments.device_tree).load()
+    return 0 if any(uses(bus, node) for bus in board.buses) else 1
+
+
+def _uses_gpiochip(bus: Bus, node: str) -> bool:
+    for line in (*bus.wiring.lines, *(control.line for control in bus.control_lines)):
+        from lvsvc.transport import gpio
+
+        with suppress(DeviceError):
+            if gpio.locate(line).chip_path == node:
+                return True
+    return False
+
+
+def _uses_device(bus: Bus, node: str) -> bool:
+    # Within a rule, the links and properties of the event are only in the environment.
+    event = dict(os.environ) if os.environ.get("DEVNAME") == node else {}
+    wanted = bus.wiring.device
+    if isinstance(wanted, str):
+        return os.path.realpath(wanted) == node or wanted in event.get("DEVLINKS", "").split()
+    if wanted is None:
+        return False
+    from lvsvc.transport import udev
+
+    devices = udev.new_context().list_devices(subsystem=udev.subsystem_for(bus.wiring.protocol))
+    return any(each.device_node == node and udev.matches(each, wanted, event) for each in devices)

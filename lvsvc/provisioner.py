@@ -1,0 +1,105 @@
+"""Keeping the running board in step with its files, the device tree and udev."""
+
+import asyncio
+import logging
+import signal
+from collections.abc import Callable, Coroutine
+from typing import Any
+
+from lvsvc.board.load import BoardSource
+from lvsvc.board.model import Board
+from lvsvc.board.problems import BoardError, Problem
+from lvsvc.engine.engine import Engine
+from lvsvc.engine.futures import Done
+from lvsvc.errors import Error
+from lvsvc.sim.simulator import Simulator
+
+log = logging.getLogger(__name__)
+
+# Events come in bursts.
+_SETTLE_S = 0.05
+
+
+class Provisioner:
+    def __init__(self, source: BoardSource, engine: Engine, simulator: Simulator | None) -> None:
+        self._source = source
+        self._engine = engine
+        self._simulator = simulator
+        self._lock = asyncio.Lock()
+        self._tasks: set[Done] = set()
+        self._reported: list[Problem] = []
+        self._rescan_is_due = False
+        self._stop_watching: Callable[[], None] | None = None
+
+    async def start(self) -> None:
+        asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, self.reload)
+        self._report_skipped()
+        async with self._lock:
+            if self._simulator is None:
+                self._watch_devices()
+            await self._engine.start()
+
+    async def stop(self) -> None:
+        if self._stop_watching:
+            self._stop_watching()
+        # The lock is never released, so no later reload can start a bus.
+        await self._lock.acquire()
+        await self._engine.stop()
+
+    def reload(self) -> Done:
+        return self._spawn(self._reload())
+
+    def _watch_devices(self) -> None:
+        from lvsvc.transport import udev
+
+        try:
+            self._stop_watching = udev.watch(self._on_event)
+        except (Error, OSError) as error:
+            log.warning("no hotplug events, so absent buses are polled: %s", error)
+        # What changed between reading the tree and subscribing would else be missed.
+        self._on_event()
+
+    def _on_event(self) -> None:
+        if not self._rescan_is_due:
+            self._rescan_is_due = True
+            self._spawn(self._rescan())
+
+    async def _reload(self) -> None:
+        async with self._lock:
+            await self._apply(await asyncio.to_thread(self._source.load))
+        log.info("reloaded the board")
+
+    async def _rescan(self) -> None:
+        await asyncio.sleep(_SETTLE_S)
+        self._rescan_is_due = False
+        # First, and whatever the tree says: removing an I2C adapter waits for our descriptor.
+        self._engine.recheck()
+        async with self._lock:
+            await self._apply(await asyncio.to_thread(self._source.rescan))
+
+    async def _apply(self, board: Board) -> None:
+        self._report_skipped()
+        if self._simulator:
+            self._simulator.wire_up(board)
+        await self._engine.apply(board)
+
+    def _report_skipped(self) -> None:
+        for problem in self._source.skipped:
+            if problem not in self._reported:
+                log.warning("skipping %s", problem)
+        self._reported = self._source.skipped
+
+    def _spawn(self, work: Coroutine[Any, Any, None]) -> Done:
+        task = asyncio.create_task(work)
+        self._tasks.add(task)
+        task.add_done_callback(self._finish)
+        return task
+
+    def _finish(self, task: Done) -> None:
+        self._tasks.remove(task)
+        error = None if task.cancelled() else task.exception()
+        if isinstance(error, BoardError):
+            for problem in error.problems:
+                log.warning("keeping the running board: %s", problem)
+        elif error:
+            log.error("applying the board crashed", exc_info=error)

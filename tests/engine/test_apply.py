@@ -1,0 +1,75 @@
+"""A changed board, as the chips see it."""
+
+import pytest
+
+from support.boards import bus, led, load, lv, ncp
+
+SIGN = bus(reset_gpio="RST")
+
+
+def apply(sign, text):
+    """Returns the chips that were written to, with the duties after each byte."""
+    board, written = load(text), {}
+    names = {chip: name for name, chip in sign.sim.chips.items()}
+    sign.sim.wire_up(board)
+    names |= {chip: name for name, chip in sign.sim.chips.items()}
+    sign.sim.events.clear()
+    sign.on_store(lambda chip: written.setdefault(names[chip], set()).add(chip.outputs()[0].duty))
+    sign.run(sign.engine.apply, board)
+    return written
+
+
+@pytest.fixture
+def sign(harness):
+    sign = harness(SIGN + lv(address=5))
+    sign.fill("tile", 9)
+    return sign
+
+
+def test_a_new_chip_touches_no_other_and_pulses_no_shared_line(sign):
+    sign.on_chip("set_currents", "tile", [1000])
+    assert set(apply(sign, SIGN + lv(address=5) + lv("first", default_state="on"))) == {"first"}
+    assert (sign.sim.events, sign.duties("first")) == ([], [256] * 24)
+    sign.set("sign", [1] * 24 + [2] * 24)
+    assert (sign.duties("tile"), sign.currents("tile")) == ([2] * 24, [806] * 24)
+
+
+def test_a_changed_chip_keeps_its_levels_without_a_blink(sign):
+    assert apply(sign, SIGN + lv(address=5, current_ma=1)) == {"tile": {9}}
+    assert sign.currents("tile") == [806] * 24
+
+
+def test_a_new_speed_does_not_blink(sign):
+    assert apply(sign, bus(reset_gpio="RST", speed_hz=9000) + lv(address=5)) == {}
+    sign.fill("tile", 3)
+    assert sign.duties("tile") == [3] * 24
+
+
+@pytest.mark.parametrize("rest", [SIGN, SIGN + lv(address=6), bus("other") + lv(bus="other")])
+def test_a_chip_that_leaves_is_dark(sign, rest):
+    old = sign.sim.chips["tile"]
+    apply(sign, rest)
+    assert old.load_ua == 0
+    assert "tile" not in sign.sim.chips or sign.duties("tile") == [9] * 24
+
+
+def test_outputs_that_lose_their_led_go_dark(sign):
+    apply(sign, SIGN + lv(address=5) + led("tile:rgb:indicator-1"))
+    assert sign.duties("tile") == [9] * 3 + [0] * 21
+
+
+def test_a_reload_does_not_stretch_a_strobe_or_shorten_its_rest(harness):
+    keys = {"flash_max_ms": 10_000, "flash_rest_ms": 600_000}
+    front = harness(bus("front", "i2c") + ncp(**keys))
+    front.on_chip("strobe", "panel", 40_000, 10_000_000)
+    apply(front, bus("front", "i2c") + ncp(**keys, flash_max_ma=30))
+    assert front.currents("panel") == [0] * 8
+    with pytest.raises(Exception, match="must rest"):
+        front.on_chip("strobe", "panel", 1000, 1000)
+
+
+def test_an_led_can_outlast_its_bus(harness):
+    sign = harness(bus() + lv() + led("a", on_exit="hold") + led("b", outputs={"red": "R2"}))
+    sign.fill("tile", 9)
+    sign.run(sign.engine.stop)
+    assert sign.duties("tile")[:4] == [9, 9, 9, 0]
