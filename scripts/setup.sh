@@ -26,7 +26,7 @@ need_packages() {
 install_project() {
 	local python=${PYTHON:-python3} broker=dbus
 	command -v dbus-daemon >/dev/null && broker=
-	need_packages gcc libc6-dev pkg-config python3-dev python3-venv $broker
+	need_packages gcc libc6-dev pkg-config python3-dev python3-venv libudev1 $broker
 	if ! "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))'; then
 		echo "lvsvc needs Python 3.11 or later: install one, and name it in PYTHON" >&2
 		exit 1

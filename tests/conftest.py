@@ -1,3 +1,4 @@
+import subprocess
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -15,6 +16,34 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="include the tests on a real kernel")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("--all"):
+        left_out = [item for item in items if item.get_closest_marker("kernel")]
+        config.hook.pytest_deselected(items=left_out)
+        items[:] = [item for item in items if item not in left_out]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("--all"):
+        report.outcome, report.longrepr = "failed", f"--all allows no skip: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def kernel_image(project):
+    """The folder with the test kernel."""
+    build = project / "tests/kernel/image/build"
+    return Path(
+        subprocess.run([build], stdout=subprocess.PIPE, text=True, check=True).stdout.strip()
+    )
 
 
 @pytest.fixture(scope="session")

@@ -1,7 +1,6 @@
 import re
 
 from lvsvc.board import buses, chips, leds
-from lvsvc.board.load import load_board
 from support.boards import load
 
 
@@ -10,7 +9,7 @@ def pages(project):
 
 
 def test_the_examples_are_valid_and_cover_every_wiring(project):
-    boards = [load_board(path) for path in (project / "examples").glob("*.toml")]
+    boards = [load(path.read_text()) for path in (project / "examples").glob("*.toml")]
     wirings = {(b.wiring.protocol, bool(b.wiring.lines)) for board in boards for b in board.buses}
     assert len(wirings) == 5
 

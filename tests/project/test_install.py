@@ -30,7 +30,7 @@ def repository(project, tmp_path_factory):
 def test_pip_install(repository, tmp_path, kind):
     source = f"git+file://{repository}"
     if kind != "git":
-        run(sys.executable, "-m", "build", "-n", f"--{kind}", "-o", tmp_path / "dist", repository)
+        run(sys.executable, "-m", "build", f"--{kind}", "-o", tmp_path / "dist", repository)
         [source] = (tmp_path / "dist").iterdir()
     run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")
     run(sys.executable, "-m", "pip", "--python", tmp_path / "venv/bin/python", "install", source)
