@@ -24,7 +24,7 @@ _LONGEST_TEMP_PATH = 60
 
 
 def run(arguments: Namespace) -> None:
-    for number in signal.SIGTERM, signal.SIGHUP:
+    for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
         signal.signal(number, signal.default_int_handler)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         parent = "/tmp" if len(tempfile.gettempdir()) > _LONGEST_TEMP_PATH else None

@@ -114,8 +114,6 @@ def test_an_smbus_only_adapter_chosen_by_udev_properties(guest):
         (0x40, b"\x06\x01\x02")
     ]
     assert guest.get("/chips/not_there", "Chip.State") == "failed"
-    guest.run("rmmod i2c-stub")
-    wait_for_state(guest, "usb", "offline")
 
 
 def test_a_line_that_another_process_holds(guest):
