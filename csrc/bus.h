@@ -4,27 +4,35 @@
 #include "chip.h"
 
 /* In every mask, bit n stands for chips[n]. */
-enum { LV_MAX_CHIPS = 64 };
+enum { LV_MAX_CHIPS = 64, LV_MAX_WRITES_PER_CHIP = 38 /* a plan down, and a plan up */ };
 
 struct lv_bus {
 	struct lv_chip *chips[LV_MAX_CHIPS];
 	size_t chip_count;
 	struct lv_cost cost;
+	double budget_ua; /* or 0 */
+	bool has_limits;  /* a budget, or some chip's allowance */
 
 	uint64_t limited; /* result of lv_bus_render() */
 
 	/* Results of lv_bus_plan(); room for LV_MAX_WRITES_PER_CHIP for each chip. */
 	struct lv_write *writes;
 	size_t write_count;
-	uint64_t planned;
 	uint32_t planned_bits;
+	uint64_t planned;
+	/* The first writes make room in the budget. The rest are safe only if those succeed. */
+	size_t falling_count;
+	uint64_t rising;
 };
 
-/* Sets every chip's target registers from a frame. */
-void lv_bus_render(struct lv_bus *bus, const uint8_t *levels);
+/* Sets every chip's target registers from a frame, and a master brightness from 0 to 1. */
+void lv_bus_render(struct lv_bus *bus, const uint8_t *levels, float master);
 
-/* Plans the writes that bring the chips to their targets. Each chip's writes are adjacent. */
+/* Plans the writes that bring the chips to their targets, within the limits after every byte. */
 void lv_bus_plan(struct lv_bus *bus);
 
-/* Records that the plan was sent. The chips in `failed` may have taken any part of it. */
-void lv_bus_commit(struct lv_bus *bus, uint64_t failed);
+/*
+ * Records that the plan was sent. The chips in `failed` may have taken any part of it.
+ * Returns whether any register changed.
+ */
+bool lv_bus_commit(struct lv_bus *bus, uint64_t failed);

@@ -9,7 +9,7 @@
 enum {
 	LV_OUTPUTS = 24,
 	/* Every other register on its own, and every other group register. */
-	LV_MAX_WRITES_PER_CHIP = 19,
+	LV_MAX_WRITES_PER_PLAN = 19,
 	LV_UNUSED = -1
 };
 
@@ -27,7 +27,7 @@ enum lv_trust {
 
 struct lv_output {
 	int32_t channel; /* index into the chip's frame, or LV_UNUSED */
-	uint8_t top;     /* the value that level 255 stands for */
+	float top;       /* the value that level 255 stands for */
 	double step_ua;  /* mean current for each unit of the value */
 };
 
@@ -36,6 +36,8 @@ struct lv_chip {
 	uint8_t address; /* 7 bits */
 	struct lv_output outputs[LV_OUTPUTS];
 	uint32_t frame_size;
+	const float *curve;  /* for each level, a part of the top from 0 to 1 */
+	double allowance_ua; /* the mean current at which it gets too hot, or 0 */
 
 	enum lv_trust trust;
 	bool blanked; /* dark, whatever the frame says */
@@ -49,20 +51,29 @@ struct lv_chip {
 
 	uint8_t target[LV_REGISTERS];
 	uint8_t shadow[LV_REGISTERS]; /* as last written */
+
+	/* Kept up only on a bus with limits. After a failed write, the last two are bounds. */
+	double target_ua[LV_OUTPUTS];
+	double most_ua[LV_OUTPUTS];
+	uint8_t least[LV_REGISTERS];
 };
 
 /* Sets the target registers. A duty of 255 means 100 %. */
 void lv_pack(struct lv_chip *chip, const uint8_t *duties);
 
+/* Lowers each current and duty in `registers` that is lower in `other`. */
+void lv_lower(uint8_t *registers, const uint8_t *other);
+
 /*
- * Fills `writes` with the cheapest way from shadow to target, and returns their number.
- * Only documented registers are written, and a group register only with the value at which
- * all its members end, so that no output shows a third value in between.
+ * Fills `writes` with the cheapest way between two sets of registers, and returns their number.
+ * With no `from`, every register is written. Only documented registers are, and a group register
+ * only with the value at which all its members end, so that no output shows a third value.
  */
-size_t lv_plan(const struct lv_chip *chip, struct lv_cost cost, struct lv_write *writes);
+size_t lv_plan(const struct lv_chip *chip, const uint8_t *from, const uint8_t *to,
+	       struct lv_cost cost, struct lv_write *writes);
 
-/* Sets the target registers. Returns true if the backlight yields to stay within 500 mA. */
-bool lv_ncp5608_pack(struct lv_chip *chip, const uint8_t *codes);
+/* Sets the target registers. Returns true if it had to lower the backlight's code for 500 mA. */
+bool lv_ncp5608_pack(struct lv_chip *chip, uint8_t *codes);
 
-/* Like lv_plan(), in an order that stays within 500 mA after every write. */
+/* From shadow to target, in an order that stays within 500 mA after every write. */
 size_t lv_ncp5608_plan(const struct lv_chip *chip, struct lv_write *writes);

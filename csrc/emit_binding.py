@@ -8,6 +8,7 @@ from cffi import FFI
 
 output, *headers = sys.argv[1:]
 ffi = FFI()
+ffi.cdef("typedef struct { ...; } pthread_mutex_t;")
 for header in headers:
     # cffi has no preprocessor, so the headers use enums for their constants.
     ffi.cdef(re.sub(r"(?m)^#.*$", "", Path(header).read_text(encoding="utf-8")))

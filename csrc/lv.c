@@ -3,7 +3,7 @@
 
 #include "chip.h"
 
-enum { FULL_ON = 0x03, DUTY = 0x06, GROUP = 0x20, GROUPS = 7 };
+enum { FULL_ON = 0x03, DUTY = 0x06, GROUP = 0x20, GROUPS = 7, CURRENT_BITS = 0x1f };
 
 #define BIT(n) (UINT64_C(1) << (n))
 #define ALL_REGISTERS (BIT(LV_REGISTERS) - 1)
@@ -26,30 +26,42 @@ void lv_pack(struct lv_chip *chip, const uint8_t *duties)
 			chip->target[FULL_ON + output % 3] |= 1u << (output / 3);
 }
 
+void lv_lower(uint8_t *registers, const uint8_t *other)
+{
+	for (int reg = 0; reg < LV_REGISTERS; reg++) {
+		int bits = reg < FULL_ON ? CURRENT_BITS : 0xff;
+
+		if (reg >= FULL_ON && reg < DUTY)
+			registers[reg] &= other[reg];
+		else if ((other[reg] & bits) < (registers[reg] & bits))
+			registers[reg] = (registers[reg] & ~bits) | (other[reg] & bits);
+	}
+}
+
 static int lowest(uint64_t registers)
 {
 	return __builtin_ctzll(registers);
 }
 
-static uint64_t changed_registers(const struct lv_chip *chip)
+static uint64_t changed_registers(const uint8_t *from, const uint8_t *to)
 {
 	uint64_t changed = 0;
 
 	for (int reg = 0; reg < LV_REGISTERS; reg++)
-		changed |= (uint64_t)(chip->target[reg] != chip->shadow[reg]) << reg;
+		changed |= (uint64_t)(from[reg] != to[reg]) << reg;
 	return changed;
 }
 
 /* The groups whose members all end at one value; bit 0 is register 20h. */
-static unsigned uniform_groups(const struct lv_chip *chip)
+static unsigned uniform_groups(const uint8_t *to)
 {
 	unsigned uniform = 0;
 
 	for (int group = 0; group < GROUPS; group++) {
 		uint64_t rest = group_members[group];
-		uint8_t value = chip->target[lowest(rest)];
+		uint8_t value = to[lowest(rest)];
 
-		while (rest && chip->target[lowest(rest)] == value)
+		while (rest && to[lowest(rest)] == value)
 			rest &= rest - 1;
 		if (!rest)
 			uniform |= 1u << group;
@@ -87,11 +99,12 @@ static uint64_t price(uint64_t registers, struct lv_cost cost)
 	return (writes * cost.write_bits + bytes * cost.byte_bits) << 8 | writes;
 }
 
-static uint64_t cheapest_registers(const struct lv_chip *chip, struct lv_cost cost)
+static uint64_t cheapest_registers(const uint8_t *from, const uint8_t *to, bool use_groups,
+				   struct lv_cost cost)
 {
-	uint64_t changed = changed_registers(chip);
+	uint64_t changed = changed_registers(from, to);
 	uint64_t best = bridge_gaps(changed, cost);
-	unsigned usable = changed && chip->use_groups ? uniform_groups(chip) : 0;
+	unsigned usable = changed && use_groups ? uniform_groups(to) : 0;
 
 	/* Every subset: a group that changes nothing may still join two others into one write. */
 	for (unsigned groups = usable; groups; groups = (groups - 1) & usable) {
@@ -103,9 +116,10 @@ static uint64_t cheapest_registers(const struct lv_chip *chip, struct lv_cost co
 	return best;
 }
 
-size_t lv_plan(const struct lv_chip *chip, struct lv_cost cost, struct lv_write *writes)
+size_t lv_plan(const struct lv_chip *chip, const uint8_t *from, const uint8_t *to,
+	       struct lv_cost cost, struct lv_write *writes)
 {
-	uint64_t registers = chip->trust == LV_KNOWN ? cheapest_registers(chip, cost) : ALL_REGISTERS;
+	uint64_t registers = from ? cheapest_registers(from, to, chip->use_groups, cost) : ALL_REGISTERS;
 	size_t count = 0;
 
 	while (registers) {
@@ -117,7 +131,7 @@ size_t lv_plan(const struct lv_chip *chip, struct lv_cost cost, struct lv_write 
 		for (write->length = 0; registers & BIT(reg); registers &= ~BIT(reg++)) {
 			int source = reg < GROUP ? reg : lowest(group_members[reg - GROUP]);
 
-			write->data[write->length++] = chip->target[source];
+			write->data[write->length++] = to[source];
 		}
 	}
 	return count;

@@ -1,5 +1,14 @@
 # In dependency order: cffi reads them as one text.
-core_headers = files('write.h', 'chip.h', 'bus.h', 'framing.h', 'port.h')
+core_headers = files(
+  'write.h',
+  'chip.h',
+  'bus.h',
+  'framing.h',
+  'port.h',
+  'scene.h',
+  'stream.h',
+  'pump.h',
+)
 
 core_sources = files(
   'bitbang.c',
@@ -9,7 +18,11 @@ core_sources = files(
   'lv.c',
   'ncp5608.c',
   'port.c',
+  'pump.c',
+  'render.c',
+  'scene.c',
   'spi.c',
+  'stream.c',
 )
 
 core_library = static_library('lvcore', core_sources, c_args: '-D_GNU_SOURCE', pic: true)
@@ -17,7 +30,7 @@ core = declare_dependency(
   link_with: core_library,
   include_directories: '.',
   compile_args: '-D_GNU_SOURCE',
-  dependencies: meson.get_compiler('c').find_library('m', required: false),
+  dependencies: [dependency('threads'), meson.get_compiler('c').find_library('m', required: false)],
 )
 
 # A cross build cannot run the target's Python.

@@ -11,17 +11,18 @@ static double flash_ua(const struct lv_chip *chip)
 	return chip->target[LV_FLASH] * chip->outputs[LV_FLASH].step_ua;
 }
 
-bool lv_ncp5608_pack(struct lv_chip *chip, const uint8_t *codes)
+bool lv_ncp5608_pack(struct lv_chip *chip, uint8_t *codes)
 {
-	uint8_t backlight = codes[LV_BACKLIGHT];
+	uint8_t wanted = codes[LV_BACKLIGHT], backlight = wanted;
 
-	chip->target[LV_FLASH] = chip->strobe_code ? chip->strobe_code : codes[LV_FLASH];
+	chip->target[LV_FLASH] = codes[LV_FLASH];
 	while (backlight &&
 	       backlight * chip->outputs[LV_BACKLIGHT].step_ua + flash_ua(chip) > PUMP_LIMIT_UA)
 		backlight--;
 	/* The pump stops only at 00h, so a dark backlight also drops the LED4 bit. */
 	chip->target[LV_BACKLIGHT] = backlight | (backlight && chip->connect_led4 ? LED4_CONNECTED : 0);
-	return backlight != codes[LV_BACKLIGHT];
+	codes[LV_BACKLIGHT] = backlight;
+	return backlight != wanted;
 }
 
 static struct lv_write block_write(const struct lv_chip *chip, int block, uint8_t value)

@@ -21,5 +21,14 @@
 
     <!-- "online", "offline" (the device is gone) or "failed" (no chip can be written). -->
     <property name="State" type="s" access="read"/>
+
+    <!--
+      Counts since the bus was added. "frames": transfers that changed a register.
+      "dropped_frames": stream packets of the wrong size, or overtaken by a newer one.
+      "bits": sent on the wire. "errors": failed transfers. "refreshes": completed rounds.
+    -->
+    <property name="Statistics" type="a{st}" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
   </interface>
 </node>

@@ -9,6 +9,20 @@
       <arg name="options" type="a{sv}" direction="in"/>
     </method>
 
+    <!-- Dims the whole board; 255 is full. The only option is fade_ms. -->
+    <method name="SetBrightness">
+      <arg name="level" type="y" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+    </method>
+
+    <!--
+      From the top: each layer's name and priority, the bus name of its latest writer, whether
+      it is a stream's, the LEDs that it covers, and those of them that show it.
+    -->
+    <method name="ListLayers">
+      <arg name="layers" type="a(sisbasas)" direction="out"/>
+    </method>
+
     <!-- Each LED's name, bus, chip, colours and outputs, in the order of the board's frame. -->
     <method name="ListLeds">
       <arg name="leds" type="a(sssasas)" direction="out"/>
@@ -27,5 +41,8 @@
     <property name="Version" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
+
+    <!-- The master brightness; during a fade, the level at which it will end. -->
+    <property name="Brightness" type="y" access="read"/>
   </interface>
 </node>

@@ -11,15 +11,45 @@
     <!--
       Sets every LED, and returns once the chips have been written. After
       io.lvsvc1.Error.Io the levels are kept, and are written when the bus recovers.
+
+      Options, of which the numbers may have any integer type:
+        layer s       the layer to write to; "default" lies under all others
+        priority i    the layer's, from now on; a new layer has 0
+        fade_ms u     fade from what is showing, and return once the fade has begun
+        timeout_ms u  release these LEDs after this long, unless they are written again
+        transient b   release these LEDs when the caller leaves the bus
+      A release by the last two fades for as long as the write did.
     -->
     <method name="SetFrame">
       <arg name="levels" type="ay" direction="in"/>
       <arg name="options" type="a{sv}" direction="in"/>
     </method>
 
-    <!-- The levels that are wanted now. No chip can be read. -->
+    <!-- The layers combined, before gamma, brightness and limits. No chip can be read. -->
     <method name="GetFrame">
       <arg name="levels" type="ay" direction="out"/>
+    </method>
+
+    <!--
+      A SOCK_SEQPACKET socket that takes one frame in each packet, on a layer of its own until it
+      closes. The newest frame wins; a packet of the wrong size is dropped and counted.
+
+      The options are SetFrame's. The stream fades in at its first frame and out at its end, and
+      timeout_ms uncovers its LEDs while no frames come. The service closes the socket if the
+      layer is released, or if a reload changes what the frame means.
+    -->
+    <method name="OpenStream">
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="socket" type="h" direction="out"/>
+    </method>
+
+    <!--
+      Takes this object's LEDs off a layer, to show what is below; on "default", turns them off.
+      A layer that is not there is no error. The only option is fade_ms.
+    -->
+    <method name="Release">
+      <arg name="layer" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
     </method>
 
     <!-- The number of levels in a frame. -->

@@ -31,6 +31,12 @@ class BusyError(Error):
     dbus_name = "io.lvsvc1.Error.Busy"
 
 
+class LimitExceededError(Error):
+    """The service already holds as many of these as it allows."""
+
+    dbus_name = "io.lvsvc1.Error.LimitExceeded"
+
+
 class UnavailableError(Error):
     """The service, or D-Bus itself, cannot be reached."""
 
@@ -44,14 +50,7 @@ class NotAllowedError(Error):
 
 
 def from_dbus(name: str, message: str) -> Error:
-    kinds = (
-        InvalidArgsError,
-        IoError,
-        NotSupportedError,
-        BusyError,
-        UnavailableError,
-        NotAllowedError,
-    )
+    kinds = (kind for kind in Error.__subclasses__() if kind.__module__ == __name__)
     error = next((kind for kind in kinds if kind.dbus_name == name), Error)(message)
     error.dbus_name = name
     return error

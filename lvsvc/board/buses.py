@@ -9,7 +9,7 @@ from lvsvc.board.model import Bus, DeviceMatch, GpioLine, Wiring
 from lvsvc.board.section import Section
 
 KEYS = (
-    *("protocol", "device", "speed-hz", "refresh-ms", "on-exit"),
+    *("protocol", "device", "speed-hz", "refresh-ms", "on-exit", "budget-ma"),
     *lines.SIGNAL_KEYS,
     *lines.RESET_KEYS,
     *lines.SUPPLY_KEYS,
@@ -23,7 +23,10 @@ def read_bus(section: Section) -> Bus | None:
     supply = lines.read_supply(section)
     refresh_ms = section.integer("refresh-ms", 0, 86_400_000, 1000)
     on_exit = section.choice("on-exit", ("off", "hold")) or "off"
-    return Bus(section.name, wiring, supply, refresh_ms, on_exit, ()) if wiring else None
+    budget_ua = section.microamps("budget-ma")
+    if wiring is None:
+        return None
+    return Bus(section.name, wiring, supply, refresh_ms, on_exit, budget_ua, ())
 
 
 def _read_wiring(section: Section) -> Wiring | None:

@@ -7,7 +7,7 @@ from lvsvc.board.model import Bus, Chip, ControlLine, Setup
 from lvsvc.board.section import Section
 from lvsvc.text import either
 
-_SHARED_KEYS = ("bus", "model", "address", "max-current-ma", "default-state")
+_SHARED_KEYS = ("bus", "model", "address", "max-current-ma", "default-state", "gamma")
 KEYS = (*_SHARED_KEYS, *lv.KEYS, *ncp5608.KEYS)
 
 
@@ -26,6 +26,7 @@ def read_chips(section: Section, bus: Bus | None, bus_reset: ControlLine | None)
     section.allow_only(KEYS)
     model = _read_model(section)
     default_state = leds.read_default_state(section, "off")
+    gamma = section.number("gamma", 0.1, 5) or 1.0
     protocol = bus.wiring.protocol if bus else None
     addresses, reset = range(0), None
     setup: Setup | None = None
@@ -48,7 +49,9 @@ def read_chips(section: Section, bus: Bus | None, bus_reset: ControlLine | None)
         address = addresses[index] if index < len(addresses) else None
         chip = None
         if setup is not None and address is not None:
-            chip = Chip(name, address, setup, reset, leds.defaults(name, setup, default_state))
+            chip = Chip(
+                name, address, setup, reset, leds.defaults(name, setup, default_state), gamma
+            )
         declared.append(Declared(section, name, bus.name if bus else None, model, address, chip))
     return declared
 

@@ -3,13 +3,14 @@
 from itertools import permutations
 
 from lvsvc.board import lines, parts
-from lvsvc.board.model import LvSetup
+from lvsvc.board.model import Heat, LvSetup
 from lvsvc.board.section import Section, is_number
 from lvsvc.text import either, milliamps
 
 KEYS = (
     *("count", "iref-ohms", "current-ma", "svcc-v", "color-order", "output-mode"),
-    *("open-drain-ma", "pwm-period-us", "group-writes"),
+    *("open-drain-ma", "pwm-period-us", "group-writes", "white-balance"),
+    *("output-drop-v", "ambient-c"),
     *lines.RESET_KEYS,
 )
 MAX_COUNT = 56
@@ -52,6 +53,8 @@ def read_setup(section: Section, part: parts.LvPart) -> LvSetup | None:
     wanted_ma = section.numbers("current-ma", 0.001, 1_000_000)
     pwm_code = _read_pwm_code(section, part)
     group_writes = section.flag("group-writes", True) and part.has_groups
+    white_balance = section.numbers("white-balance", 0.01, 1) or (1.0,)
+    heat = _read_heat(section, part, mode)
     if iref_ohms is None or mode is None:
         return None
 
@@ -79,6 +82,8 @@ def read_setup(section: Section, part: parts.LvPart) -> LvSetup | None:
         open_drain_ua=open_drain_ua,
         pwm_code=pwm_code,
         group_writes=group_writes,
+        white_balance=(white_balance * 3)[:3],
+        heat=heat,
     )
 
 
@@ -132,6 +137,17 @@ def _read_open_drain(
             message = f"{milliamps(microamps)} is above {name}, {milliamps(limit_ua)}"
             section.report("open-drain-ma", message, "fit larger series resistors")
     return microamps
+
+
+def _read_heat(section: Section, part: parts.LvPart, mode: str | None) -> Heat | None:
+    if "output-drop-v" in section or "ambient-c" in section:
+        section.require("output-drop-v", "1.2, since the heat limit needs both keys")
+        section.require("ambient-c", "60, since the heat limit needs both keys")
+    drop_v = section.number(
+        "output-drop-v", 0.01 if mode == "open-drain" else part.least_drop_v, 42
+    )
+    ambient_c = section.number("ambient-c", *parts.LV_AMBIENT_C)
+    return None if drop_v is None or ambient_c is None else Heat(drop_v, ambient_c)
 
 
 def _read_pwm_code(section: Section, part: parts.LvPart) -> int:

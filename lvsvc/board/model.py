@@ -55,6 +55,11 @@ class Led(NamedTuple):
     on_exit: str | None = None  # None for the bus's
 
 
+class Heat(NamedTuple):
+    output_drop_v: float
+    ambient_c: float
+
+
 class LvSetup(NamedTuple):
     """An LV5239TA or LV52511MNZ. Triples are in the order of the R, G and B pins."""
 
@@ -67,6 +72,8 @@ class LvSetup(NamedTuple):
     open_drain_ua: int
     pwm_code: int
     group_writes: bool
+    white_balance: tuple[float, ...]  # red, green, blue
+    heat: Heat | None
 
     @property
     def model(self) -> str:
@@ -105,6 +112,7 @@ class Chip(NamedTuple):
     setup: Setup
     reset: ControlLine | None
     leds: tuple[Led, ...]
+    gamma: float
 
     @property
     def frame_size(self) -> int:
@@ -130,6 +138,7 @@ class Bus(NamedTuple):
     supply: ControlLine | None
     refresh_ms: int
     on_exit: str
+    budget_ua: int | None
     chips: tuple[Chip, ...]  # in address order
 
     @property

@@ -13,6 +13,7 @@ LV_FIRST_ADDRESS = 0x40
 LV_IREF_ABOVE_OHMS = 10_000
 LV_PINS = tuple(f"{bank}{number}" for number in range(1, 9) for bank in "RGB")
 FULL_RATING_SVCC_V = 5.0
+LV_AMBIENT_C = (-25, 85)
 
 # Which outputs are open drain, for each level of the OUTSCT pin.
 OUTPUT_MODES = {"constant-current": range(0), "open-drain": range(24), "mixed": range(18, 24)}
@@ -26,9 +27,15 @@ class LvPart(NamedTuple):
     low_svcc_rating_ua: int
     open_drain_rating_ua: int
     max_svcc_v: float
+    dissipation_w: float  # up to 25 °C
+    least_drop_v: float
     pwm_periods_us: tuple[int, ...]  # at 30 kΩ, by code
     has_groups: bool
     has_resistor_per_color: bool
+
+    def allowed_w(self, ambient_c: float) -> float:
+        """It falls in a straight line from 25 °C to nothing at 150 °C."""
+        return self.dissipation_w * min(1, (150 - ambient_c) / 125)
 
     def steps_ua(self, iref_ohms: float) -> tuple[int, ...]:
         return tuple(round(volts * 1e6 / iref_ohms) for volts in self.step_volts)
@@ -42,6 +49,8 @@ LV5239 = LvPart(
     low_svcc_rating_ua=50_000,
     open_drain_rating_ua=100_000,
     max_svcc_v=12.8,
+    dissipation_w=1.25,
+    least_drop_v=0.5,
     pwm_periods_us=(500, 1000, 2000, 4000, 8000),
     has_groups=False,
     has_resistor_per_color=False,
@@ -55,6 +64,8 @@ LV52511 = LvPart(
     low_svcc_rating_ua=30_000,
     open_drain_rating_ua=80_000,
     max_svcc_v=20.0,
+    dissipation_w=4.15,
+    least_drop_v=0.7,
     pwm_periods_us=(),
     has_groups=True,
     has_resistor_per_color=True,

@@ -1,4 +1,4 @@
-"""All the chips of one bus: from a frame to the writes that show it."""
+"""All the chips of one bus, as the C core sees them."""
 
 from collections.abc import Collection, Sequence
 
@@ -16,20 +16,18 @@ def make_driver(chip: Chip) -> Driver:
 
 
 class Bank:
-    def __init__(self, drivers: Sequence[Driver]) -> None:
+    def __init__(self, drivers: Sequence[Driver], budget_ua: int | None) -> None:
         self.drivers = tuple(drivers)
         self._writes = ffi.new("struct lv_write[]", len(drivers) * lib.LV_MAX_WRITES_PER_CHIP)
-        self.core = ffi.new("struct lv_bus *")
-        self.core.chips = [driver.core for driver in drivers]
-        self.core.chip_count = len(drivers)
-        self.core.writes = self._writes
+        self.core = core = ffi.new("struct lv_bus *")
+        core.chips = [driver.core for driver in drivers]
+        core.chip_count = len(drivers)
+        core.writes = self._writes
+        core.budget_ua = budget_ua or 0
+        core.has_limits = bool(budget_ua) or any(driver.core.allowance_ua for driver in drivers)
 
-    def plan(self, levels: bytes) -> None:
-        lib.lv_bus_render(self.core, levels)
-        lib.lv_bus_plan(self.core)
+    def mask(self, drivers: Collection[Driver]) -> int:
+        return sum(1 << self.drivers.index(driver) for driver in drivers)
 
-    def commit(self, failed: Collection[Driver] = ()) -> None:
-        lib.lv_bus_commit(self.core, sum(1 << self.drivers.index(driver) for driver in failed))
-
-    def among(self, mask: int) -> list[Driver]:
-        return [driver for index, driver in enumerate(self.drivers) if mask >> index & 1]
+    def is_limited(self, driver: Driver) -> bool:
+        return driver in self.drivers and bool(self.core.limited & self.mask([driver]))

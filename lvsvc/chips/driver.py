@@ -2,12 +2,19 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Sequence
+from functools import lru_cache
+from typing import Any
 
 from lvsvc._core import ffi, lib
 from lvsvc.board import parts
 from lvsvc.board.model import Chip
 from lvsvc.errors import InvalidArgsError
 from lvsvc.text import milliamps
+
+
+@lru_cache(maxsize=16)
+def _curve(gamma: float) -> Any:
+    return ffi.new("float[]", [(level / 255) ** gamma for level in range(256)])
 
 
 class Driver(ABC):
@@ -21,6 +28,7 @@ class Driver(ABC):
         self.core = core = ffi.new("struct lv_chip *")
         core.address = config.address
         core.frame_size = config.frame_size
+        core.curve = self._curve = _curve(config.gamma)
         core.trust = lib.LV_UNKNOWN
         pins = [pin for led in config.leds for pin in led.outputs]
         for pin, output in enumerate(core.outputs):
@@ -31,10 +39,17 @@ class Driver(ABC):
         """As last written."""
         return bytes(ffi.buffer(self.core.shadow, self.register_count))
 
+    @property
+    def full_load_ua(self) -> float:
+        """With every LED at level 255, before any limit."""
+        used = (output for output in self.core.outputs if output.channel != lib.LV_UNUSED)
+        values = ((max(1, int(output.top + 0.5)), output.step_ua) for output in used)
+        return float(sum((value + (value == 255)) * step_ua for value, step_ua in values))
+
     def succeed(self, other: "Driver") -> None:
         """Take over a running chip whose settings have changed."""
-        self.core.shadow = other.core.shadow
-        self.core.trust = max(other.core.trust, lib.LV_STALE)
+        self.core.shadow, self.core.least = other.core.shadow, other.core.least
+        self.core.most_ua = other.core.most_ua
 
     def darken(self, except_leds: Collection[str] = ()) -> None:
         """For good: the chip is about to be left alone."""

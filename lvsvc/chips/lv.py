@@ -1,14 +1,21 @@
 """The LV5239TA and LV52511MNZ, which differ only in their rows of board.parts."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from lvsvc._core import lib
+from lvsvc.board import parts
 from lvsvc.board.model import RGB, Chip, LvSetup
 from lvsvc.chips.driver import Driver
 from lvsvc.errors import InvalidArgsError, NotSupportedError
 from lvsvc.text import either
 
 _PWM_CODE_SHIFT = 5
+
+
+@lru_cache(maxsize=16)
+def _steps_ua(model: str, iref_ohms: float) -> tuple[int, ...]:
+    return parts.LV_PARTS[model].steps_ua(iref_ohms)
 
 
 class LvDriver(Driver):
@@ -20,11 +27,16 @@ class LvDriver(Driver):
         self._codes = setup.current_codes
         self._pwm_code = setup.pwm_code
         # One table for each bank of pins, whether or not they share a resistor.
-        self._steps_ua = [setup.part.steps_ua(ohms) for ohms in (setup.iref_ohms * 3)[:3]]
+        self._steps_ua = [_steps_ua(setup.part.model, ohms) for ohms in (setup.iref_ohms * 3)[:3]]
         self.core.kind = lib.LV_KIND_LV
         self.core.use_groups = setup.group_writes
-        for output in self.core.outputs:
-            output.top = 255
+        if setup.heat:
+            allowed_w = setup.part.allowed_w(setup.heat.ambient_c)
+            self.core.allowance_ua = 1e6 * allowed_w / setup.heat.output_drop_v
+        balance = dict(zip(RGB, setup.white_balance, strict=True))
+        for led in config.leds:
+            for color, pin in zip(led.colors, led.outputs, strict=True):
+                self.core.outputs[pin].top = 255 * balance.get(color, 1)
         self._pack_setup()
 
     @property
@@ -75,3 +87,10 @@ class LvDriver(Driver):
     def _pack_setup(self) -> None:
         red, green, blue = self._codes
         self.core.setup = [red | self._pwm_code << _PWM_CODE_SHIFT, green, blue]
+        sinks_ua = [
+            steps_ua[code] for steps_ua, code in zip(self._steps_ua, self._codes, strict=True)
+        ]
+        open_drain = parts.OUTPUT_MODES[self._setup.output_mode]
+        for pin, output in enumerate(self.core.outputs):
+            on_ua = self._setup.open_drain_ua if pin in open_drain else sinks_ua[pin % 3]
+            output.step_ua = on_ua / 256

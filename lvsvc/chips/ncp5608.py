@@ -32,7 +32,8 @@ class Ncp5608Driver(Driver):
 
     @property
     def currents_ua(self) -> tuple[int, ...]:
-        return self._backlight_steps_ua[self._backlight.top], self.flash_steps_ua[self._torch.top]
+        backlight, torch = int(self._backlight.top), int(self._torch.top)
+        return self._backlight_steps_ua[backlight], self.flash_steps_ua[torch]
 
     def current_codes(self, microamps: Sequence[int]) -> tuple[int, ...]:
         if len(microamps) != 2:

@@ -53,6 +53,14 @@ class _Commands:
             parser.add_argument("--json", action="store_true", help="print JSON")
         if "seconds" in flags:
             parser.add_argument("--seconds", type=number(0, 1e9), metavar="N", help="end after N s")
+        if "fade" in flags or "layer" in flags:
+            parser.add_argument("--fade-ms", type=int, metavar="N", help="fade for this long")
+        if "layer" in flags:
+            parser.add_argument("--layer", metavar="NAME", help="the layer to write to")
+            parser.add_argument("--priority", type=int, metavar="N", help="the layer's priority")
+            parser.add_argument(
+                "--timeout-ms", type=int, metavar="N", help="release after this long"
+            )
         if "target" in flags:
             parser.add_argument("target", help=TARGET_HELP)
         if "target?" in flags:
@@ -77,9 +85,19 @@ def _add_client_commands(commands: _Commands) -> None:
         "watch", "watch.run", "draw the LEDs live", "session", "json", "seconds", "target?"
     )
 
-    setting = commands.add("set", "control.set_", "light LEDs", "session", "target")
+    setting = commands.add("set", "control.set_", "light LEDs", "session", "layer", "target")
     setting.add_argument("color", help="orange, '#ff8000', 40%%, 102 or 255,128,0")
-    commands.add("off", "control.off", "turn LEDs off", "session", "target?")
+    commands.add("off", "control.off", "turn LEDs off", "session", "layer", "target?")
+    release = commands.add("release", "control.release", "uncover what is below", "session", "fade")
+    release.add_argument("layer", help="the layer's name")
+    release.add_argument(
+        "target", nargs="?", default="all", help='a bus or chip, or "all" (default)'
+    )
+    summary = "show or set the master brightness"
+    brightness = commands.add(
+        "brightness", "control.brightness", summary, "session", "json", "fade"
+    )
+    brightness.add_argument("level", nargs="?", help="40%% or 102")
     commands.add("reset", "control.reset", "reset chips and restore them", "session", "target?")
 
     commands.add("reload", "control.reload", "apply changed board files", "session")

@@ -1,19 +1,44 @@
 """The commands that change what the LEDs show."""
 
+import sys
 from argparse import Namespace
+from typing import Any
 
-from lvsvc.client import Client, InvalidArgsError
-from lvsvc.text import either, quoted
+from lvsvc.client import Client, InvalidArgsError, Options
+from lvsvc.client._colors import parse_level
+from lvsvc.text import either, quoted, suggest
+
+
+def given_options(arguments: Namespace) -> dict[str, Any]:
+    values = {name: getattr(arguments, name, None) for name in Options.__annotations__}
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def set_(arguments: Namespace) -> None:
     with Client(session=arguments.session) as client:
-        client.set(arguments.target, arguments.color)
+        client.set(arguments.target, arguments.color, **given_options(arguments))
 
 
 def off(arguments: Namespace) -> None:
     with Client(session=arguments.session) as client:
-        client.set(arguments.target, 0)
+        client.set(arguments.target, 0, **given_options(arguments))
+
+
+def release(arguments: Namespace) -> None:
+    with Client(session=arguments.session) as client:
+        layers = [layer.name for layer in client.layers()]
+        if arguments.layer not in layers:
+            advice = suggest(arguments.layer, layers, "it may have timed out")
+            print(f"lvsvc: there is no layer {quoted(arguments.layer)}; {advice}", file=sys.stderr)
+        client.release(arguments.layer, arguments.target, fade_ms=arguments.fade_ms or 0)
+
+
+def brightness(arguments: Namespace) -> None:
+    with Client(session=arguments.session) as client:
+        if arguments.level is None:
+            print(client.get_brightness())
+        else:
+            client.set_brightness(parse_level(arguments.level), fade_ms=arguments.fade_ms or 0)
 
 
 def reset(arguments: Namespace) -> None:

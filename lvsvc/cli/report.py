@@ -4,50 +4,67 @@ from argparse import Namespace
 from dataclasses import asdict
 
 from lvsvc.cli.layout import currents, hertz, print_json, print_table
-from lvsvc.client import Client, LedInfo
+from lvsvc.client import BusInfo, ChipInfo, Client, LayerInfo, LedInfo
 
 _MAX_LEDS_UNASKED = 64
 
 
 def list_(arguments: Namespace) -> None:
     with Client(session=arguments.session) as client:
-        buses, chips, leds = client.buses(), client.chips(), client.leds()
-        levels = client.get_leds()
+        buses, chips, layers = client.buses(), client.chips(), client.layers()
+        levels, brightness = client.get_leds(), client.get_brightness()
+        holders = {name: layer.name for layer in layers for name in layer.shown}
+        leds = [
+            (led, levels.get(led.name, b""), holders.get(led.name, "")) for led in client.leds()
+        ]
     if arguments.json:
         print_json(
             {
+                "brightness": brightness,
                 "buses": [asdict(bus) for bus in buses],
                 "chips": [asdict(chip) for chip in chips],
+                "layers": [asdict(layer) for layer in layers],
                 "leds": [
-                    {**asdict(led), "levels": list(levels.get(led.name, b""))} for led in leds
+                    {**asdict(led), "levels": list(each), "layer": on} for led, each, on in leds
                 ],
             }
         )
         return
-    print_table(
-        ("BUS", "PROTOCOL", "DEVICE", "SPEED", "STATE"),
-        [(bus.name, bus.protocol, bus.device, hertz(bus.speed_hz), bus.state) for bus in buses],
-    )
+    header = ("BUS", "PROTOCOL", "DEVICE", "SPEED", "STATE", "FRAMES", "DROPPED", "ERRORS")
+    print_table(header, map(_bus_row, buses))
     print()
-    print_table(
-        ("CHIP", "MODEL", "BUS", "ADDRESS", "CURRENT", "STATE"),
-        [
-            (
-                *(chip.name, chip.model, chip.bus, f"0x{chip.address:x}"),
-                currents(chip.currents_microamp),
-                ": ".join(filter(None, (chip.state + ", limited" * chip.limited, chip.last_error))),
-            )
-            for chip in chips
-        ],
-    )
+    print_table(("CHIP", "MODEL", "BUS", "ADDRESS", "CURRENT", "STATE"), map(_chip_row, chips))
     print()
+    print_table(("LAYER", "PRIORITY", "WRITER", "COVERS", "SHOWS"), map(_layer_row, layers))
+    print(f"\nThe master brightness is {brightness}.\n" if brightness < 255 else "")
     if len(leds) > _MAX_LEDS_UNASKED and not arguments.leds:
         print(f"{len(leds)} LEDs; --leds lists them.")
         return
-    print_table(
-        ("LED", "CHIP", "OUTPUTS", "LEVELS"),
-        [(led.name, led.chip, _wiring(led), as_text(levels.get(led.name, b""))) for led in leds],
+    rows = [(led.name, led.chip, _wiring(led), as_text(each), on) for led, each, on in leds]
+    print_table(("LED", "CHIP", "OUTPUTS", "LEVELS", "LAYER"), rows)
+
+
+def _bus_row(bus: BusInfo) -> tuple[object, ...]:
+    counts = (bus.statistics[name] for name in ("frames", "dropped_frames", "errors"))
+    return bus.name, bus.protocol, bus.device, hertz(bus.speed_hz), bus.state, *counts
+
+
+def _chip_row(chip: ChipInfo) -> tuple[object, ...]:
+    state = ": ".join(filter(None, (chip.state + ", limited" * chip.limited, chip.last_error)))
+    return (
+        chip.name,
+        chip.model,
+        chip.bus,
+        f"0x{chip.address:x}",
+        currents(chip.currents_microamp),
+        state,
     )
+
+
+def _layer_row(layer: LayerInfo) -> tuple[object, ...]:
+    writer = (layer.writer or "-") + " (stream)" * layer.is_stream
+    priority = "bottom" if layer.name == "default" else layer.priority
+    return layer.name, priority, writer, len(layer.covered), len(layer.shown)
 
 
 def get(arguments: Namespace) -> None:

@@ -7,12 +7,22 @@ with Client() as leds:
 """
 
 from lvsvc.client._client import Client
-from lvsvc.client._records import BusInfo, ChipInfo, FlashLimits, LedInfo, SimulatedOutput
+from lvsvc.client._options import Options
+from lvsvc.client._records import (
+    BusInfo,
+    ChipInfo,
+    FlashLimits,
+    LayerInfo,
+    LedInfo,
+    SimulatedOutput,
+)
+from lvsvc.client._stream import Stream
 from lvsvc.errors import (
     BusyError,
     Error,
     InvalidArgsError,
     IoError,
+    LimitExceededError,
     NotAllowedError,
     NotSupportedError,
     UnavailableError,
@@ -27,9 +37,13 @@ __all__ = [
     "FlashLimits",
     "InvalidArgsError",
     "IoError",
+    "LayerInfo",
     "LedInfo",
+    "LimitExceededError",
     "NotAllowedError",
     "NotSupportedError",
+    "Options",
     "SimulatedOutput",
+    "Stream",
     "UnavailableError",
 ]

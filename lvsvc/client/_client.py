@@ -1,10 +1,19 @@
 from collections.abc import Mapping, Sequence
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 from lvsvc.client import _targets
 from lvsvc.client._colors import Color, levels_for, to_bytes
 from lvsvc.client._connection import Connection
-from lvsvc.client._records import BusInfo, ChipInfo, FlashLimits, LedInfo, SimulatedOutput
+from lvsvc.client._options import Options, as_variants
+from lvsvc.client._records import (
+    BusInfo,
+    ChipInfo,
+    FlashLimits,
+    LayerInfo,
+    LedInfo,
+    SimulatedOutput,
+)
+from lvsvc.client._stream import Stream
 from lvsvc.client._targets import ALL, Target
 from lvsvc.dbus import library, names
 from lvsvc.errors import InvalidArgsError, NotSupportedError
@@ -33,10 +42,10 @@ class Client:
         self.close()
 
     def buses(self) -> list[BusInfo]:
-        objects = self._objects().values()
+        fields = ("Name", "Protocol", "Device", "SpeedHz", "State", "FrameSize", "Statistics")
         return [
-            BusInfo(p["Name"], p["Protocol"], p["Device"], p["SpeedHz"], p["State"], p["FrameSize"])
-            for p in objects
+            BusInfo(*map(p.__getitem__, fields))
+            for p in self._objects().values()
             if "Protocol" in p
         ]
 
@@ -48,22 +57,51 @@ class Client:
         """In the order of the target's frame."""
         return self._resolve(target, fresh=True).leds
 
-    def set(self, target: str, color: Color) -> None:
-        """Give each LED of the target one colour: "orange", "#ff8000", "40%", 102, (9, 9, 0)."""
-        self.set_leds({led.name: levels_for(led, color) for led in self.leds(target)})
+    def layers(self) -> list[LayerInfo]:
+        """From the top."""
+        rows = self._call(names.ROOT, "Manager.ListLayers")
+        return [
+            LayerInfo(a, b, c, d, tuple(covered), tuple(shown))
+            for a, b, c, d, covered, shown in rows
+        ]
 
-    def set_leds(self, levels_by_name: Mapping[str, Any]) -> None:
+    def set(self, target: str, color: Color, **options: Unpack[Options]) -> None:
+        """Give each LED of the target one colour: "orange", "#ff8000", "40%", 102, (9, 9, 0)."""
+        self.set_leds({led.name: levels_for(led, color) for led in self.leds(target)}, **options)
+
+    def set_leds(self, levels_by_name: Mapping[str, Any], **options: Unpack[Options]) -> None:
         """Set several LEDs at once, each to one level for each of its colours."""
         levels = {name: to_bytes(each) for name, each in levels_by_name.items()}
-        self._call(names.ROOT, "Manager.SetLeds", "a{say}a{sv}", levels, {})
+        self._call(names.ROOT, "Manager.SetLeds", "a{say}a{sv}", levels, as_variants(options))
 
-    def set_frame(self, target: str, levels: Any) -> None:
+    def set_frame(self, target: str, levels: Any, **options: Unpack[Options]) -> None:
         """`levels` is any buffer of bytes, or a sequence of whole numbers."""
         found = self._resolve(target)
         if found.kind == "led":
-            self.set_leds({found.name: levels})
+            self.set_leds({found.name: levels}, **options)
         else:
-            self._call(found.path, "Output.SetFrame", "aya{sv}", to_bytes(levels), {})
+            self._call(
+                found.path, "Output.SetFrame", "aya{sv}", to_bytes(levels), as_variants(options)
+            )
+
+    def stream(self, target: str = ALL, **options: Unpack[Options]) -> Stream:
+        """The fast way to send frames to a chip, a bus or the whole board."""
+        found = self._resolve(target, fresh=True)
+        fd = self._call(found.path, "Output.OpenStream", "a{sv}", as_variants(options))
+        return Stream(fd, sum(len(led.colors) for led in found.leds))
+
+    def release(self, layer: str, target: str = ALL, *, fade_ms: int = 0) -> None:
+        """Take a chip, a bus or the whole board off a layer, to show what is below."""
+        options = as_variants({"fade_ms": fade_ms})
+        self._call(self._resolve(target).path, "Output.Release", "sa{sv}", layer, options)
+
+    def get_brightness(self) -> int:
+        return int(self._call(names.ROOT, f"{names.PROPERTIES}.Get", "ss", "", "Brightness").value)
+
+    def set_brightness(self, level: int, *, fade_ms: int = 0) -> None:
+        """Dim the whole board; 255 is full."""
+        options = as_variants({"fade_ms": fade_ms})
+        self._call(names.ROOT, "Manager.SetBrightness", "ya{sv}", to_bytes([level])[0], options)
 
     def get_frame(self, target: str = ALL) -> bytes:
         found = self._resolve(target)

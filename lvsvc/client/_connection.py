@@ -44,6 +44,8 @@ class Connection:
             if error.dbus_name.rpartition(".")[2] in _ABSENT and self._bus and self._bus.connected:
                 raise UnavailableError("lvsvc is not running on this bus") from None
             raise
+        if reply.signature == "h":
+            return reply.unix_fds[reply.body[0]]
         return reply.body[0] if reply.body else None
 
     def close(self) -> None:

@@ -11,6 +11,7 @@ class BusInfo:
     speed_hz: int
     state: str
     frame_size: int
+    statistics: dict[str, int]
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,16 @@ class LedInfo:
     chip: str
     colors: tuple[str, ...]
     outputs: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class LayerInfo:
+    name: str
+    priority: int
+    writer: str  # a D-Bus name
+    is_stream: bool
+    covered: tuple[str, ...]  # names of LEDs
+    shown: tuple[str, ...]
 
 
 @dataclass(frozen=True)

@@ -10,4 +10,7 @@ BUS = Interface(
     Property("Device", "s", lambda bus: str(bus.unit.config.wiring)),
     Property("SpeedHz", "u", lambda bus: bus.unit.config.wiring.speed_hz),
     Property("State", "s", lambda bus: bus.unit.state),
+    Property(
+        "Statistics", "a{st}", lambda bus: bus.unit.worker.link.pump.statistics, emits="false"
+    ),
 )

@@ -6,11 +6,13 @@ wrong path, and start a task for each call.
 
 import asyncio
 import logging
+import socket
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 from lvsvc.dbus import library
+from lvsvc.dbus.callers import Caller, Owners
 from lvsvc.dbus.library import Message, MessageFlag, MessageType
 from lvsvc.dbus.standard import Place, StandardError
 from lvsvc.dbus.table import Export, Method, signature_of
@@ -21,7 +23,8 @@ log = logging.getLogger(__name__)
 
 
 class Dispatcher:
-    def __init__(self, connection: Any, exports: Mapping[str, Export]) -> None:
+    def __init__(self, connection: Any, exports: Mapping[str, Export], owners: Owners) -> None:
+        self._owners = owners
         self._connection = connection
         self._exports = exports
         connection.add_message_handler(self._on_message)
@@ -38,7 +41,7 @@ class Dispatcher:
                     f'{method.name} takes "{expected}" ({method.inputs or "no arguments"}), '
                     f'not "{message.signature}"'
                 )
-            caller = [message.sender] if method.wants_caller else []
+            caller = [Caller(message.sender, self._owners)] if method.wants_caller else []
             result = method.handler(subject, *message.body, *caller)
         except Exception as error:
             self._refuse(message, error)
@@ -78,10 +81,11 @@ class Dispatcher:
             self._answer(message, method, future.result())
 
     def _answer(self, message: Any, method: Method, result: object) -> None:
-        signature = signature_of(method.output)
-        self._reply(
-            message, Message.new_method_return(message, signature, [result] * bool(signature))
-        )
+        signature, descriptors = signature_of(method.output), []
+        if isinstance(result, socket.socket):
+            descriptors, result = [result.detach()], 0  # the body holds an index
+        body = [result] if signature else []
+        self._reply(message, Message.new_method_return(message, signature, body, descriptors))
 
     def _refuse(self, message: Any, error: BaseException) -> None:
         if not isinstance(error, Error):

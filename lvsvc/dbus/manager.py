@@ -3,15 +3,35 @@
 from typing import Any
 
 from lvsvc import __version__
-from lvsvc.dbus.options import refuse_unknown
+from lvsvc.dbus import options
+from lvsvc.dbus.callers import Caller
 from lvsvc.dbus.subjects import RootObject
 from lvsvc.dbus.table import Interface, Method, Property
 from lvsvc.engine.futures import Done
+from lvsvc.engine.layers import covered_leds, shown_leds
 
 
-def _set_leds(root: RootObject, levels_by_name: dict[str, bytes], options: dict[str, Any]) -> Done:
-    refuse_unknown(options)
-    return root.engine.set_leds(levels_by_name)
+def _set_leds(
+    root: RootObject, levels: dict[str, bytes], given: dict[str, Any], caller: Caller
+) -> Done:
+    return root.engine.set_leds(levels, options.parse(given, caller))
+
+
+def _set_brightness(root: RootObject, level: int, given: dict[str, Any], caller: Caller) -> Done:
+    return root.engine.set_brightness(
+        level, options.parse(given, caller, options.FADE_ONLY).fade_ms
+    )
+
+
+def _list_layers(root: RootObject) -> list[list[object]]:
+    rows: list[list[object]] = []
+    for layer in root.engine.layers.from_the_top():
+        covered = covered_leds(layer, root.engine.leds.values())
+        names = (
+            [led.config.name for led in leds] for leds in (covered, shown_leds(layer, covered))
+        )
+        rows.append([layer.name, layer.priority, layer.writer, layer.is_stream, *names])
+    return rows
 
 
 def _list_leds(root: RootObject) -> list[list[object]]:
@@ -29,9 +49,12 @@ def _list_leds(root: RootObject) -> list[list[object]]:
 
 MANAGER = Interface(
     "io.lvsvc1.Manager",
-    Method("SetLeds", _set_leds, "a{say} levels_by_name, a{sv} options"),
+    Method("SetLeds", _set_leds, "a{say} levels_by_name, a{sv} options", wants_caller=True),
+    Method("SetBrightness", _set_brightness, "y level, a{sv} options", wants_caller=True),
     Method("ListLeds", _list_leds, output="a(sssasas) leds"),
+    Method("ListLayers", _list_layers, output="a(sisbasas) layers"),
     Method("Reset", lambda root: root.engine.reset(list(root.engine.chips.values()))),
     Method("Reload", lambda root: root.reload()),
     Property("Version", "s", lambda root: __version__, emits="const"),
+    Property("Brightness", "y", lambda root: root.engine.brightness),
 )

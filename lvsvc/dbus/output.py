@@ -1,25 +1,37 @@
 """io.lvsvc1.Output"""
 
+import socket
 from typing import Any
 
-from lvsvc.dbus.options import refuse_unknown
+from lvsvc.dbus import options
+from lvsvc.dbus.callers import Caller
 from lvsvc.dbus.subjects import AnyObject
 from lvsvc.dbus.table import Interface, Method, Property
 from lvsvc.engine.futures import Done
 
 
-def _set_frame(output: AnyObject, levels: bytes, options: dict[str, Any]) -> Done:
-    refuse_unknown(options)
-    return output.engine.set_frame(output.target, levels)
+def _set_frame(output: AnyObject, levels: bytes, given: dict[str, Any], caller: Caller) -> Done:
+    return output.engine.set_frame(output.target, levels, options.parse(given, caller))
 
 
 def _get_frame(output: AnyObject) -> bytes:
     return output.engine.get_frame(output.target)
 
 
+def _open_stream(output: AnyObject, given: dict[str, Any], caller: Caller) -> socket.socket:
+    return output.engine.streams.open(output.target, options.parse(given, caller))
+
+
+def _release(output: AnyObject, layer: str, given: dict[str, Any], caller: Caller) -> Done:
+    fade_ms = options.parse(given, caller, options.FADE_ONLY).fade_ms
+    return output.engine.release(output.target, layer, fade_ms)
+
+
 OUTPUT = Interface(
     "io.lvsvc1.Output",
-    Method("SetFrame", _set_frame, "ay levels, a{sv} options"),
+    Method("SetFrame", _set_frame, "ay levels, a{sv} options", wants_caller=True),
     Method("GetFrame", _get_frame, output="ay levels"),
+    Method("OpenStream", _open_stream, "a{sv} options", "h socket", wants_caller=True),
+    Method("Release", _release, "s layer, a{sv} options", wants_caller=True),
     Property("FrameSize", "u", lambda output: output.target.size),
 )

@@ -6,6 +6,7 @@ from lvsvc.chips.ncp5608 import Ncp5608Driver
 from lvsvc.dbus import library, names
 from lvsvc.dbus.announcer import Announcer
 from lvsvc.dbus.bus import BUS
+from lvsvc.dbus.callers import Owners
 from lvsvc.dbus.chip import CHIP
 from lvsvc.dbus.dispatcher import Dispatcher
 from lvsvc.dbus.flash import FLASH
@@ -56,7 +57,10 @@ class Service:
         self._root = root
         self._exports = _exports(root)
         self._announcer = Announcer(connection, self._exports)
-        self._dispatcher = Dispatcher(connection, self._exports)
+        self._dispatcher = Dispatcher(
+            connection, self._exports, Owners(connection, root.engine.release_owned)
+        )
+        root.engine.on_brightness_change = lambda: self._announcer.check([names.ROOT])
         root.engine.on_bus_change = self._on_bus_change
         root.engine.on_board_change = self._on_board_change
 

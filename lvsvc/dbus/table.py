@@ -19,7 +19,7 @@ class Method(NamedTuple):
     handler: Callable[..., Any]
     inputs: str = ""  # such as "ay levels, a{sv} options"
     output: str = ""
-    wants_caller: bool = False  # the caller's unique name follows the arguments
+    wants_caller: bool = False  # a Caller follows the arguments
 
 
 class Property(NamedTuple):

@@ -4,18 +4,23 @@ A method that changes something checks its arguments and takes effect before it 
 future that it returns ends when the change has been written.
 """
 
+import time
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
+from lvsvc.board import parts
 from lvsvc.chips.lv import LvDriver
 from lvsvc.chips.ncp5608 import Ncp5608Driver
 from lvsvc.engine import reset
 from lvsvc.engine.fleet import Fleet
 from lvsvc.engine.futures import Done, all_done
+from lvsvc.engine.layers import Options
 from lvsvc.engine.strobe import Strobe
-from lvsvc.engine.units import BusUnit, ChipUnit, LedUnit, Span, Target
+from lvsvc.engine.units import ChipUnit, LedUnit, Target
 from lvsvc.errors import InvalidArgsError, NotSupportedError
-from lvsvc.text import counted, quoted, suggest
+from lvsvc.text import counted, milliamps, quoted, suggest
+
+_PLAIN = Options()
 
 
 class Engine(Fleet):
@@ -26,9 +31,9 @@ class Engine(Fleet):
         return self.leds[name]
 
     def get_frame(self, target: Target) -> bytes:
-        return b"".join(span.bus.levels[span.channels] for span in target.spans)
+        return b"".join(span.bus.scene.mix(span.leds, span.size) for span in target.spans)
 
-    def set_frame(self, target: Target, levels: bytes) -> Done:
+    def set_frame(self, target: Target, levels: bytes, options: Options = _PLAIN) -> Done:
         if len(levels) != target.size:
             expected = counted(target.size, "level")
             raise InvalidArgsError(f"{target.name} takes {expected}, not {len(levels)}")
@@ -36,9 +41,9 @@ class Engine(Fleet):
         for span in target.spans:
             pieces.append((span, levels[offset : offset + span.size]))
             offset += span.size
-        return self._write(pieces)
+        return self.flush(self.layers.write(pieces, options))
 
-    def set_leds(self, levels_by_name: Mapping[str, bytes]) -> Done:
+    def set_leds(self, levels_by_name: Mapping[str, bytes], options: Options = _PLAIN) -> Done:
         pieces = []
         for name, levels in levels_by_name.items():
             led = self.led(name)
@@ -46,17 +51,29 @@ class Engine(Fleet):
                 expected = f"{counted(led.span.size, 'level')} ({', '.join(led.config.colors)})"
                 raise InvalidArgsError(f"{name} takes {expected}, not {len(levels)}")
             pieces.append((led.span, levels))
-        return self._write(pieces)
+        return self.flush(self.layers.write(pieces, options))
 
-    def _write(self, pieces: list[tuple[Span, bytes]]) -> Done:
-        frames: dict[BusUnit, bytearray] = {}
-        chips: dict[BusUnit, set[str]] = {}
-        for span, levels in pieces:
-            frames.setdefault(span.bus, span.bus.levels.copy())[span.channels] = levels
-            chips.setdefault(span.bus, set()).update(span.chips)
-        for bus, frame in frames.items():
-            bus.levels[:] = frame
-        return all_done(bus.worker.submit(chips=names) for bus, names in chips.items())
+    def release(self, target: Target, layer: str, fade_ms: int = 0) -> Done:
+        """A layer that is not there is no error, since it may just have timed out."""
+        if self.streams.overlaps(layer, target):
+            return self.flush(self.streams.close(layer, fade_ms))
+        return self.flush(self.layers.release(layer, target.spans, fade_ms))
+
+    def release_owned(self, owner: int) -> None:
+        self.streams.close_owned(owner)
+        self.layers.release_owned(owner)
+        self.flush(span._replace(chips=frozenset()) for span in self.target.spans)
+
+    @property
+    def brightness(self) -> int:
+        return int(self.master.core.master)
+
+    def set_brightness(self, level: int, fade_ms: int = 0) -> Done:
+        now_ns = time.monotonic_ns()
+        for scene in self.master, *(bus.scene for bus in self.buses.values()):
+            scene.set_master(level, fade_ms, now_ns)
+        self.on_brightness_change()
+        return self.flush(self.target.spans)
 
     def set_currents(self, chip: ChipUnit, microamps: Sequence[int]) -> Done:
         codes = chip.driver.current_codes(microamps)
@@ -70,6 +87,12 @@ class Engine(Fleet):
 
     def strobe(self, chip: ChipUnit, microamps: int, duration_us: int) -> Done:
         code = self.flash(chip).strobe_code(microamps, duration_us)
+        load_ua = parts.NCP5608_FLASH_LEDS * self.flash(chip).flash_steps_ua[code]
+        if load_ua > (budget_ua := chip.span.bus.config.budget_ua or load_ua):
+            raise InvalidArgsError(
+                f"{chip.driver.name}: this strobe draws {milliamps(load_ua)}, "
+                f"and its bus's budget is {milliamps(budget_ua)}"
+            )
         return self._on_worker(chip, lambda: self._strobe_of(chip).start(code, duration_us))
 
     def stop_strobe(self, chip: ChipUnit) -> Done:

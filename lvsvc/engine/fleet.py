@@ -1,7 +1,7 @@
 """The buses of the running board: starting them, following a changed board, and stopping."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
@@ -9,9 +9,13 @@ from functools import partial
 from lvsvc.board.model import Board, Bus
 from lvsvc.chips.bank import Bank, make_driver
 from lvsvc.engine.futures import Done, all_done
+from lvsvc.engine.layers import Layers
 from lvsvc.engine.link import Link
+from lvsvc.engine.pump import Pump
+from lvsvc.engine.scene import Scene
 from lvsvc.engine.sequencer import Sequencer
-from lvsvc.engine.units import BusUnit, ChipUnit, LedUnit, Target
+from lvsvc.engine.streams import Streams
+from lvsvc.engine.units import BusUnit, ChipUnit, LedUnit, Span, Target
 from lvsvc.engine.worker import Worker
 from lvsvc.errors import Error
 from lvsvc.transport.base import Platform
@@ -25,10 +29,22 @@ class Fleet:
         self.crashed = asyncio.Event()
         self.on_bus_change: Callable[[str], None] = lambda name: None
         self.on_board_change: Callable[[], None] = lambda: None
+        self.on_brightness_change: Callable[[], None] = lambda: None
         self.buses: dict[str, BusUnit] = {}
         self.chips: dict[str, ChipUnit] = {}
         self.leds: dict[str, LedUnit] = {}
+        self.layers = Layers()
+        self.streams = Streams(self.layers, self.flush)
+        # It has no LEDs, and keeps the master brightness while there is no bus.
+        self.master = Scene(())
         self._arrange(board)
+
+    def flush(self, spans: Iterable[Span]) -> Done:
+        """Ends when the spans have been written."""
+        chips: dict[BusUnit, frozenset[str]] = {}
+        for span in spans:
+            chips[span.bus] = chips[span.bus] | span.chips if span.bus in chips else span.chips
+        return all_done(bus.worker.submit(chips=names) for bus, names in chips.items())
 
     def start(self) -> Done:
         """Ends when every bus is either initialised or known to be faulty."""
@@ -43,7 +59,8 @@ class Fleet:
         if board == self.board:
             return
         before = self.buses
-        adoptions = self._arrange(board)
+        with self.streams.rerouting(self._find_again):
+            adoptions = self._arrange(board)
         self.on_board_change()
         # Those that leave go first, since a new bus may take over their device.
         stops = [bus.worker.stop(()) for name, bus in before.items() if name not in self.buses]
@@ -55,6 +72,7 @@ class Fleet:
         self.on_board_change()
 
     async def stop(self) -> None:
+        self.streams.freeze()
         with suppress(Error):
             await all_done(bus.worker.stop(bus.config.held_leds) for bus in self.buses.values())
         self.sequencer.release([], lit=[bus for bus in self.board.buses if bus.held_leds])
@@ -65,8 +83,15 @@ class Fleet:
         self.buses = {bus.name: self._make_bus(bus, adoptions) for bus in board.buses}
         self.chips = {chip.driver.name: chip for bus in self.buses.values() for chip in bus.chips}
         self.leds = {led.config.name: led for bus in self.buses.values() for led in bus.leds}
-        self.target = Target("the board", tuple(bus.span for bus in self.buses.values()))
+        self.target = Target("board", "the board", tuple(bus.span for bus in self.buses.values()))
+        self.layers.buses = list(self.buses.values())
         return adoptions
+
+    def _find_again(self, target: Target) -> Target | None:
+        if target.kind == "board":
+            return self.target
+        unit = self.buses.get(target.name) if target.kind == "bus" else self.chips.get(target.name)
+        return unit.target if unit else None
 
     def _make_bus(self, config: Bus, adoptions: list[Future[None]]) -> BusUnit:
         old = self.buses.get(config.name)
@@ -78,26 +103,28 @@ class Fleet:
             else {}
         )
         drivers = [kept.get(chip.name) or make_driver(chip) for chip in config.chips]
-        bank, levels = Bank(drivers), self._first_levels(config)
+        bank, scene = Bank(drivers, config.budget_ua), self._make_scene(config)
         if old:
-            adoptions.append(old.worker.adopt(config, bank, lambda: bytes(levels)))
-            return BusUnit(config, drivers, levels, old.worker)
+            adoptions.append(old.worker.adopt(config, bank, scene))
+            return BusUnit(config, drivers, scene, old.worker)
         worker = Worker(
-            Link(config, bank, lambda: bytes(levels), self._platform, self.sequencer),
+            Link(config, Pump(scene, bank), self._platform, self.sequencer),
             on_change=partial(self._from_worker, lambda: self.on_bus_change(config.name)),
             on_crash=partial(self._from_worker, self.crashed.set),
         )
-        return BusUnit(config, drivers, levels, worker)
+        return BusUnit(config, drivers, scene, worker)
 
-    def _first_levels(self, config: Bus) -> bytearray:
-        levels = bytearray()
-        for led in (led for chip in config.chips for led in chip.leds):
+    def _make_scene(self, config: Bus) -> Scene:
+        leds = [led for chip in config.chips for led in chip.leds]
+        scene = Scene(leds)
+        scene.copy_master(self.master)
+        for position, led in enumerate(leds):
             old = self.leds.get(led.name)
             if old and old.config.colors == led.colors:
-                levels += old.span.bus.levels[old.span.channels]
-            else:
-                levels += bytes([255 * (led.default_state == "on")]) * len(led.colors)
-        return levels
+                scene.copy_led(position, old.span.bus.scene, old.position)
+            elif led.default_state == "on":
+                scene.set_default(position, b"\xff" * len(led.colors))
+        return scene
 
     def _from_worker(self, callback: Callable[[], None]) -> None:
         self._loop.call_soon_threadsafe(callback)

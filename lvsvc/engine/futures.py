@@ -27,6 +27,8 @@ def all_done(futures: Iterable[Future[None]]) -> Done:
         with suppress(RuntimeError):  # the loop has closed
             loop.call_soon_threadsafe(finish)
 
+    # Not every caller waits, and a fault has its own line in the log.
+    done.add_done_callback(lambda _: done.cancelled() or done.exception())
     for part in parts:
         part.add_done_callback(notify)
     finish()

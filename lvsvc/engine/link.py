@@ -1,14 +1,17 @@
 """One bus's way to its chips: opening it, powering up, and sending what changed."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Collection, Iterable
 
 from lvsvc._core import lib
 from lvsvc.board.model import Bus
 from lvsvc.chips.bank import Bank
 from lvsvc.chips.driver import Driver
 from lvsvc.engine.health import Health
+from lvsvc.engine.pump import Pump
+from lvsvc.engine.scene import Scene
 from lvsvc.engine.sequencer import Sequencer
 from lvsvc.transport.base import COSTS, DeviceError, DeviceGoneError, Platform, Transport
+from lvsvc.transport.port import Port
 
 
 def _place(driver: Driver) -> tuple[int, str]:
@@ -18,28 +21,34 @@ def _place(driver: Driver) -> tuple[int, str]:
 class Link:
     """Used by the bus's worker alone."""
 
-    def __init__(
-        self,
-        config: Bus,
-        bank: Bank,
-        levels: Callable[[], bytes],
-        platform: Platform,
-        sequencer: Sequencer,
-    ) -> None:
+    def __init__(self, config: Bus, pump: Pump, platform: Platform, sequencer: Sequencer) -> None:
         self.config = config
-        self.bank = bank
+        self.pump = pump
         self.health = Health(config.name)
-        self._levels = levels
         self._platform = platform
         self._sequencer = sequencer
         self._transport: Transport | None = None
         self._powered = False
-        self._cold = set(bank.drivers)
-        bank.core.cost = COSTS[config.wiring.protocol]
+        self._cold = set(self.bank.drivers)
+        self.bank.core.cost = COSTS[config.wiring.protocol]
+
+    @property
+    def bank(self) -> Bank:
+        return self.pump.bank
+
+    def wait(self, deadline_ns: int | None) -> None:
+        """Until there is something to do. Meanwhile the core may send frames by itself."""
+        port = self._transport if isinstance(self._transport, Port) else None
+        try:
+            self.pump.run(None if self.health.bus_error else port, deadline_ns)
+        except DeviceError as error:
+            self._fail(error)
 
     def flush(self, retry: bool = False, only: Driver | None = None) -> None:
         """Bring the chips up to date. Those that have failed are left alone, unless `retry`."""
         if self.health.bus_error and not retry:
+            self.pump.plan()  # fades and time-outs go on
+            self.bank.core.planned = 0
             return
         skipped = {} if retry else self.health.chip_errors
         if only:
@@ -57,7 +66,7 @@ class Link:
         if failures or retry or only:
             self.health.bus_worked(skipped | failures)
 
-    def adopt(self, config: Bus, bank: Bank, levels: Callable[[], bytes]) -> None:
+    def adopt(self, config: Bus, bank: Bank, scene: Scene) -> None:
         """Follow a changed board. Chips that stay where they are do not blink."""
         rewired = config.wiring._replace(speed_hz=0) != self.config.wiring._replace(speed_hz=0)
         places = {} if rewired else {_place(driver): driver for driver in bank.drivers}
@@ -81,12 +90,17 @@ class Link:
         if config.wiring != self.config.wiring:
             self.close()
         bank.core.cost = self._transport.cost if self._transport else COSTS[config.wiring.protocol]
-        self.config, self.bank, self._levels, self._powered = config, bank, levels, False
+        if bank.core.has_limits and not self.bank.core.has_limits:
+            # Nobody has kept track of their loads.
+            for driver in bank.drivers:
+                driver.core.trust = lib.LV_UNKNOWN
+        self.config, self._powered = config, False
+        self.pump.show(scene, bank)
         self.health.forget_all_but([driver.name for driver in bank.drivers])
 
     def pending_wire_ns(self) -> int:
         """How long the next flush would take on the wire."""
-        self.bank.plan(self._levels())
+        self.pump.plan()
         return self.wire_ns(self.bank.core.planned_bits)
 
     def wire_ns(self, bits: int) -> int:
@@ -134,23 +148,26 @@ class Link:
         return failures
 
     def _send(self, transport: Transport, paused: list[Driver]) -> dict[str, str]:
-        bank = self.bank
-        for driver in paused:
-            driver.core.paused = True
-        bank.plan(self._levels())
-        for driver in paused:
-            driver.core.paused = False
-        if not bank.core.write_count:
-            return {}
-        reasons = transport.send(bank.core.writes, bank.core.write_count)
-        failed = [d for d in bank.drivers if d.config.address in reasons] if reasons else []
-        bank.commit(failed)
-        return {driver.name: reasons[driver.config.address] for driver in failed}
+        self.pump.plan(paused)
+        core = self.bank.core
+        falling, count = core.falling_count, core.write_count
+        reasons = transport.send(core.writes, falling) if falling else {}
+        # If a chip could not make room in the budget, the others must not take that room.
+        cut_short = bool(reasons) and falling < count
+        if falling < count and not cut_short:
+            reasons = transport.send(core.writes + falling, count - falling)
+        failed = [d for d in self.bank.drivers if d.config.address in reasons] if reasons else []
+        unfinished = (
+            [d for d in self.bank.drivers if core.rising & self.bank.mask([d])] if cut_short else []
+        )
+        self.pump.commit({*failed, *unfinished})
+        failures = {driver.name: reasons[driver.config.address] for driver in failed}
+        return failures | self._send(transport, [*paused, *failed]) if cut_short else failures
 
     def _fail(self, error: DeviceError) -> None:
         if self._transport and not self._transport.is_present():
             error = DeviceGoneError(str(error))
-        self.bank.commit(failed=self.bank.drivers)
+        self.pump.commit(failed=self.bank.drivers)
         if isinstance(error, DeviceGoneError):
             self.close()
             self._sequencer.drop_vanished()

@@ -35,5 +35,6 @@ class Refresh:
             driver.core.trust = max(driver.core.trust, lib.LV_STALE)
         self._next_chip = end
         if end >= len(link.bank.drivers):
+            link.pump.core.statistics.refreshes += link.health.bus_error is None
             self._next_chip = 0
             self._round_ns = max(self._round_ns + self._period_ns, now_ns)

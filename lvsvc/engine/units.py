@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from lvsvc.board.model import Bus, Led
 from lvsvc.chips.driver import Driver
+from lvsvc.engine.scene import LedRange, Scene
 from lvsvc.engine.worker import Worker
 
 
@@ -11,17 +12,15 @@ class Span(NamedTuple):
     """Adjacent LEDs of one bus."""
 
     bus: "BusUnit"
-    channels: slice
+    leds: LedRange
+    size: int  # in levels
     chips: frozenset[str]
-
-    @property
-    def size(self) -> int:
-        return int(self.channels.stop - self.channels.start)
 
 
 class Target(NamedTuple):
     """Anything that takes a frame."""
 
+    kind: str  # "board", "bus" or "chip"
     name: str
     spans: tuple[Span, ...]
 
@@ -35,6 +34,10 @@ class LedUnit(NamedTuple):
     chip: "ChipUnit"
     span: Span
 
+    @property
+    def position(self) -> int:
+        return self.span.leds.first_led
+
 
 class ChipUnit(NamedTuple):
     driver: Driver
@@ -42,7 +45,7 @@ class ChipUnit(NamedTuple):
 
     @property
     def target(self) -> Target:
-        return Target(self.driver.name, (self.span,))
+        return Target("chip", self.driver.name, (self.span,))
 
     @property
     def state(self) -> str:
@@ -54,30 +57,25 @@ class ChipUnit(NamedTuple):
 
     @property
     def limited(self) -> bool:
-        bank = self.span.bus.worker.link.bank
-        return self.driver in bank.among(bank.core.limited)
+        return self.span.bus.worker.link.bank.is_limited(self.driver)
 
 
 class BusUnit:
-    def __init__(
-        self, config: Bus, drivers: list[Driver], levels: bytearray, worker: Worker
-    ) -> None:
+    def __init__(self, config: Bus, drivers: list[Driver], scene: Scene, worker: Worker) -> None:
         self.config = config
-        self.levels = levels
+        self.scene = scene
         self.worker = worker
-        self.span = Span(self, slice(0, len(levels)), frozenset(d.name for d in drivers))
-        self.target = Target(config.name, (self.span,))
+        self.span = Span(self, scene.all, scene.size, frozenset(d.name for d in drivers))
+        self.target = Target("bus", config.name, (self.span,))
         self.chips: list[ChipUnit] = []
         self.leds: list[LedUnit] = []
-        channel = 0
         for driver in drivers:
-            names = frozenset([driver.name])
-            span = Span(self, slice(channel, channel + driver.config.frame_size), names)
+            names, leds = frozenset([driver.name]), driver.config.leds
+            span = Span(self, LedRange(len(self.leds), len(leds)), driver.config.frame_size, names)
             self.chips.append(chip := ChipUnit(driver, span))
-            for led in driver.config.leds:
-                span = Span(self, slice(channel, channel + len(led.colors)), names)
+            for led in leds:
+                span = Span(self, LedRange(len(self.leds), 1), len(led.colors), names)
                 self.leds.append(LedUnit(led, chip, span))
-                channel += span.size
 
     @property
     def state(self) -> str:

@@ -6,13 +6,14 @@ import time
 from collections import deque
 from collections.abc import Callable, Collection
 from concurrent.futures import Future
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lvsvc.board.model import Bus
 from lvsvc.chips.bank import Bank
 from lvsvc.chips.ncp5608 import Ncp5608Driver
 from lvsvc.engine.link import Link
 from lvsvc.engine.refresh import Refresh
+from lvsvc.engine.scene import Scene
 from lvsvc.engine.strobe import Strobe
 from lvsvc.errors import Error, UnavailableError
 
@@ -46,7 +47,6 @@ class Worker:
         self._on_change = on_change
         self._on_crash = on_crash
         self._commands: deque[_Command] = deque()
-        self._wake = threading.Event()
         self._running = True
         self._status: object = None
         name = f"bus {link.config.name}"
@@ -63,21 +63,26 @@ class Worker:
         command = _Command(action, chips, Future())
         command.done.set_running_or_notify_cancel()
         self._commands.append(command)
-        self._wake.set()
+        self.link.pump.call()
         if not self._running:
             self._refuse_commands()
         return command.done
 
-    def adopt(self, config: Bus, bank: Bank, levels: Callable[[], bytes]) -> Future[None]:
+    def adopt(self, config: Bus, bank: Bank, scene: Scene) -> Future[None]:
         def adopt() -> None:
             moved = config.wiring != self.link.config.wiring
             if self.strobe and (moved or self.strobe.driver not in bank.drivers):
                 self.strobe.stop()
-            self.link.adopt(config, bank, levels)
+            self.link.adopt(config, bank, scene)
             self._refresh = Refresh(self.link)
             self.strobe = _strobe_for(self.link, self.strobe)
 
         return self.submit(adopt)
+
+    def attach(self, stream: Any, on_end: Callable[[], None]) -> None:
+        """Read a `struct lv_stream` between frames, which saves a hand-over for each."""
+        attached = self.submit(lambda: self.link.pump.attach(stream, on_end))
+        attached.add_done_callback(lambda _: on_end() if attached.exception() else None)
 
     def recheck(self) -> Future[None]:
         """Devices have come or gone."""
@@ -108,14 +113,14 @@ class Worker:
             self._on_crash()
             self._part(self.link.config.held_leds)
         finally:
+            self.link.pump.close()
             self._refuse_commands()
 
     def _wait(self) -> None:
         strobe_ns = self.strobe.ends_ns if self.strobe else None
         times_ns = (self.link.health.retry_ns, self._refresh.due_ns, strobe_ns)
         due_ns = min((each for each in times_ns if each is not None), default=None)
-        self._wake.wait(None if due_ns is None else (due_ns - time.monotonic_ns()) / 1e9)
-        self._wake.clear()
+        self.link.wait(due_ns)
 
     def _step(self) -> None:
         """Commands that are waiting together share one flush."""

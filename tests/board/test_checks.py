@@ -45,6 +45,8 @@ CASES = [
     (bus() + lv(output_mode="mixed", open_drain_ma=81), "chip.tile.open-drain-ma", "80 mA"),
     (bus() + lv(pwm_period_us=500), "chip.tile.pwm-period-us", "fixed"),
     (bus() + lv(flash_max_ma=5), "chip.tile.flash-max-ma", "does not apply"),
+    (bus() + lv(ambient_c=60), "chip.tile.output-drop-v", "needs both"),
+    (bus() + lv(white_balance=[1, 1.2, 1]), "chip.tile.white-balance", "to 1"),
     (bus() + lv("a/b"), 'chip."a/b"', "no slash"),
     (bus("front", "i2c", speed_hz=1_000_000) + ncp(), "chip.panel.bus", "400000 or less"),
     (FRONT + ncp(flash_iref_ohms=5999), "chip.panel.flash-iref-ohms", "6000 to 600000"),

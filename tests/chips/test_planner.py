@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from lvsvc._core import lib
 from lvsvc.chips.bank import Bank, make_driver
 from lvsvc.sim.simulator import Simulator
 from support import boards
@@ -30,15 +31,16 @@ class Plans:
         self.chip, self.wire = simulator.chips["tile"], simulator.buses["sign"]
         self._transport = simulator.open_bus(board.buses[0])
         self.driver = make_driver(board.buses[0].chips[0])
-        self._bank = Bank([self.driver])
+        self._bank = Bank([self.driver], None)
         self._bank.core.cost = cost or self._transport.cost
         self.first = self.show(bytes(24))
 
     def show(self, levels):
         core = self._bank.core
-        self._bank.plan(bytes(levels))
+        lib.lv_bus_render(core, bytes(levels), 1)
+        lib.lv_bus_plan(core)
         self._transport.send(core.writes, core.write_count)
-        self._bank.commit()
+        lib.lv_bus_commit(core, 0)
         self.bits = core.planned_bits
         writes = core.writes[0 : core.write_count]
         return [(write.first_register, *write.data[0 : write.length]) for write in writes]

@@ -43,3 +43,12 @@ def test_a_bad_board_shows_every_problem(check):
     report = json.loads(check(text, "--json").stdout)
     assert not report["valid"]
     assert set(report["problems"][1]) == {"file", "key", "message", "remedy"}
+
+
+def test_worst_cases_stand_against_their_limits(check):
+    hot = lv("hot", address=1, model="lv5239", iref_ohms=48_600, output_drop_v=4, ambient_c=85)
+    report = check(bus(budget_ma=1000) + lv() + hot).stdout
+    assert "1.92 of 0.65 W, dimmed" in report
+    assert "with all LEDs on, 1099 mA; the budget is 1000 mA, so bright frames are dimmed" in report
+    assert "lacks output-drop-v and ambient-c" in report
+    assert "off, for lack of budget-ma" in check(bus() + lv()).stdout

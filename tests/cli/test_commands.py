@@ -26,7 +26,7 @@ def test_set_get_and_off(cabinet):
 
 def test_list(cabinet):
     lines = [" ".join(line.split()) for line in cabinet.cli("list").stdout.splitlines()]
-    assert "sign 2-wire /dev/spidev0.0 5 MHz online" in lines
+    assert "sign 2-wire /dev/spidev0.0 5 MHz online 1 0 0" in lines
     assert "tile1 lv52511 sign 0x41 25.78 mA online" in lines
     assert any(line.startswith("rgb:status lamp red=R1 green=B1 blue=G1 0,0,0") for line in lines)
     listing = json.loads(cabinet.cli("list", "--json").stdout)
@@ -83,3 +83,14 @@ def test_no_bus(monkeypatch, address):
     result = lvsvc("list")
     assert result.returncode == 1
     assert result.stderr.startswith(f"lvsvc: cannot connect to D-Bus at {address}")
+
+
+def test_layers_and_brightness(cabinet):
+    cabinet.cli("set", "rgb:status", "red", "--layer", "alarm", "--priority", "9")
+    cabinet.cli("brightness", "50%")
+    assert (cabinet.duties("lamp")[0], cabinet.cli("brightness").stdout) == (128, "128\n")
+    lines = [line.split() for line in cabinet.cli("list").stdout.splitlines()]
+    assert [line[-2:] for line in lines if line[:1] == ["rgb:status"]] == [["255,0,0", "alarm"]]
+    assert 'did you mean "alarm"?' in cabinet.cli("release", "alram").stderr
+    cabinet.cli("release", "alarm", "--fade-ms", "10")
+    wait_for(lambda: cabinet.duties("lamp")[0] == 0)

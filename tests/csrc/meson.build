@@ -1,4 +1,4 @@
-foreach name : ['framing', 'plan', 'spi', 'bitbang']
+foreach name : ['framing', 'plan', 'spi', 'bitbang', 'scene']
   program = executable(
     'test_' + name,
     'test_' + name + '.c',

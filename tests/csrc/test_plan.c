@@ -20,21 +20,21 @@ static void test_plans_reach_the_target(struct lv_cost cost)
 	uint8_t duties[LV_OUTPUTS] = { 0 };
 
 	for (int round = 0; round < 20000; round++) {
-		struct lv_write writes[LV_MAX_WRITES_PER_CHIP];
+		struct lv_write writes[LV_MAX_WRITES_PER_PLAN];
 		int stride = 1 + rand() % 3, value = rand() % 3 ? rand() : 255;
 
 		for (int output = rand() % 3; output < LV_OUTPUTS; output += stride)
 			duties[output] = rand() % 8 ? value : rand();
 		lv_pack(&chip, duties);
 
-		size_t count = lv_plan(&chip, cost, writes);
+		size_t count = lv_plan(&chip, chip.shadow, chip.target, cost, writes);
 
-		CHECK(count <= LV_MAX_WRITES_PER_CHIP);
+		CHECK(count <= LV_MAX_WRITES_PER_PLAN);
 		for (size_t i = 0; i < count; i++)
 			for (int byte = 0; byte < writes[i].length; byte++)
 				store(chip.shadow, writes[i].first_register + byte, writes[i].data[byte]);
 		CHECK(!memcmp(chip.shadow, chip.target, LV_REGISTERS));
-		CHECK(lv_plan(&chip, cost, writes) == 0);
+		CHECK(lv_plan(&chip, chip.shadow, chip.target, cost, writes) == 0);
 	}
 }
 

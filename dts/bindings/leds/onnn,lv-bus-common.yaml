@@ -25,6 +25,9 @@ properties:
     maximum: 5000000
     default: 10000
 
+  onnn,budget-microamp:
+    description: What the supply of the LEDs can give. Frames are dimmed to stay within it.
+
   onnn,refresh-ms:
     description: Every register is written again this often; with 0, never.
     maximum: 86400000

@@ -50,6 +50,12 @@ properties:
     enum: [ 'on', 'off' ]
     default: 'off'
 
+  onnn,gamma-percent:
+    description: The exponent from level to output, times 100.
+    items:
+      - minimum: 10
+        maximum: 500
+
   onnn,max-microamp:
     description: The rating of the LEDs.
 
@@ -97,6 +103,20 @@ properties:
     description: For the LV5239TA, as it is with a 30 kOhm resistor.
     enum: [ 500, 1000, 2000, 4000, 8000 ]
     default: 500
+
+  onnn,white-balance-percent:
+    description: What is left of red, green and blue.
+    minItems: 3
+    maxItems: 3
+    items:
+      minimum: 1
+      maximum: 100
+
+  onnn,output-drop-microvolt:
+    description: The highest voltage on an output that is on, for the heat limit.
+
+  onnn,ambient-millicelsius:
+    description: The highest ambient temperature, for the heat limit.
 
   onnn,no-group-writes:
     type: boolean
@@ -149,6 +169,10 @@ required:
   - compatible
   - reg
   - onnn,iref-ohms
+
+dependencies:
+  onnn,ambient-millicelsius: [ "onnn,output-drop-microvolt" ]
+  onnn,output-drop-microvolt: [ "onnn,ambient-millicelsius" ]
 
 allOf:
   - $ref: onnn,lv-bus-common.yaml#

@@ -30,6 +30,12 @@ properties:
     enum: [ 'on', 'off' ]
     default: 'off'
 
+  onnn,gamma-percent:
+    description: The exponent from level to output, times 100.
+    items:
+      - minimum: 10
+        maximum: 500
+
   onnn,max-microamp:
     description: The rating of the LEDs.
 

@@ -77,6 +77,7 @@ RESET: Table = {
 ANY_BUS: Table = {
     "enable-gpios": gpio("supply-gpio", "supply-active"),
     "onnn,enable-wait-us": number("supply-wait-us"),
+    "onnn,budget-microamp": number("budget-ma", 1000),
     "onnn,refresh-ms": number("refresh-ms"),
     "retain-state-shutdown": flag("on-exit", "hold"),
 }
@@ -95,6 +96,10 @@ CHIP: Table = {
     "reg": number("address"),
     "default-state": text("default-state"),
     "onnn,max-microamp": number("max-current-ma", 1000),
+    "onnn,gamma-percent": number("gamma", 100),
+    "onnn,white-balance-percent": number("white-balance", 100),
+    "onnn,output-drop-microvolt": number("output-drop-v", 1_000_000, signed=True),
+    "onnn,ambient-millicelsius": number("ambient-c", 1000, signed=True),
     "onnn,iref-ohms": number("iref-ohms"),
     "onnn,current-microamp": number("current-ma", 1000),
     "onnn,svcc-microvolt": number("svcc-v", 1_000_000, signed=True),

@@ -1,0 +1,91 @@
+/* What the LEDs of one bus should show: layers, fades and time-outs. Any thread may use it. */
+#pragma once
+
+#include <pthread.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum { LV_MAX_COLORS = 13, LV_MAX_LAYERS = 128 };
+
+/* A way from old levels to new ones, which may themselves be moving. */
+struct lv_fade {
+	int64_t start_ns;
+	int64_t duration_ns; /* 0 if there is none */
+	uint8_t from[LV_MAX_COLORS];
+};
+
+/* One LED on one layer. */
+struct lv_cell {
+	int64_t order;      /* a later write has a higher one; 0 if the LED is not covered */
+	int64_t expires_ns; /* 0 for never */
+	int64_t release_fade_ns;
+	uint32_t owner; /* of a transient write, or 0 */
+	uint8_t levels[LV_MAX_COLORS];
+	struct lv_fade fade;
+};
+
+struct lv_layer {
+	int32_t priority;
+	struct lv_cell *cells;
+};
+
+struct lv_led {
+	uint8_t colors;
+	struct lv_fade handover; /* from one layer to another */
+};
+
+struct lv_scene {
+	pthread_mutex_t mutex;
+	struct lv_led *leds;
+	uint32_t led_count;
+	/* The first is the default layer, which covers every LED and lies under all others. */
+	struct lv_layer *layers[LV_MAX_LAYERS];
+	size_t layer_count;
+
+	uint8_t master;
+	struct lv_fade master_fade;
+
+	int64_t last_order;
+	uint64_t unsent_frames; /* from streams */
+};
+
+struct lv_range {
+	uint32_t first_led;
+	uint32_t led_count;
+};
+
+struct lv_options {
+	int64_t fade_ns;
+	int64_t timeout_ns;
+	uint32_t owner;
+	bool streamed; /* fades only when it takes or leaves an LED */
+};
+
+void lv_scene_init(struct lv_scene *scene);
+
+/* For changing fields, or for making several calls one step. It nests. */
+void lv_scene_lock(struct lv_scene *scene);
+void lv_scene_unlock(struct lv_scene *scene);
+
+void lv_scene_write(struct lv_scene *scene, struct lv_layer *layer, struct lv_range range,
+		    const uint8_t *levels, const struct lv_options *options, int64_t now_ns);
+
+/* The default layer cannot uncover an LED, and turns it off instead. */
+void lv_scene_release(struct lv_scene *scene, struct lv_layer *layer, struct lv_range range,
+		      int64_t fade_ns, int64_t now_ns);
+
+void lv_scene_release_owned(struct lv_scene *scene, uint32_t owner, int64_t now_ns);
+
+void lv_scene_set_master(struct lv_scene *scene, uint8_t level, int64_t fade_ns, int64_t now_ns);
+
+/* From 0 to 1. Lowers *next_ns to when it changes next. */
+float lv_scene_master(struct lv_scene *scene, int64_t now_ns, int64_t *next_ns);
+
+/* Applies the time-outs, and fills in the frame. Returns when it changes next, or INT64_MAX. */
+int64_t lv_scene_mix(struct lv_scene *scene, struct lv_range range, uint8_t *levels, int64_t now_ns);
+
+/* The layer that an LED shows. */
+struct lv_layer *lv_scene_top(struct lv_scene *scene, uint32_t led);
+
+bool lv_scene_covers(struct lv_scene *scene, const struct lv_layer *layer);

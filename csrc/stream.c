@@ -1,0 +1,80 @@
+#include "stream.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <sys/socket.h>
+
+#include "clock.h"
+#include "pump.h"
+
+/* So that a sender who never pauses cannot keep frames from being shown. */
+enum { MAX_PACKETS_PER_READ = 1024 };
+
+void lv_stream_init(struct lv_stream *stream)
+{
+	pthread_mutex_init(&stream->mutex, NULL);
+}
+
+void lv_stream_lock(struct lv_stream *stream)
+{
+	pthread_mutex_lock(&stream->mutex);
+}
+
+void lv_stream_unlock(struct lv_stream *stream)
+{
+	pthread_mutex_unlock(&stream->mutex);
+}
+
+/* An empty packet and the end of the stream both read as 0 bytes. */
+static bool has_hung_up(int fd)
+{
+	return poll(&(struct pollfd){ fd, POLLRDHUP, 0 }, 1, 0) > 0;
+}
+
+static void deliver(struct lv_stream *stream, const uint8_t *frame, uint64_t dropped,
+		    const struct lv_pump *caller)
+{
+	int64_t now_ns = lv_now_ns();
+
+	lv_stream_lock(stream);
+	for (size_t i = 0; i < stream->route_count; i++) {
+		const struct lv_route *route = &stream->routes[i];
+
+		lv_pump_count_dropped(route->pump, dropped);
+		if (!frame)
+			continue;
+		lv_scene_write(route->scene, route->layer, route->range, frame, &stream->options, now_ns);
+		frame += route->size;
+		if (route->pump != caller)
+			lv_pump_wake(route->pump);
+	}
+	lv_stream_unlock(stream);
+}
+
+bool lv_stream_read(struct lv_stream *stream, const struct lv_pump *caller)
+{
+	const uint8_t *newest = NULL;
+	uint64_t packets = 0;
+
+	for (; packets < MAX_PACKETS_PER_READ; packets++) {
+		uint8_t *buffer = stream->buffers[newest == stream->buffers[0]];
+		ssize_t size = recv(stream->fd, buffer, stream->frame_size, MSG_DONTWAIT | MSG_TRUNC);
+
+		if (size < 0 || (size == 0 && has_hung_up(stream->fd))) {
+			stream->closed = size == 0 || (errno != EAGAIN && errno != EINTR);
+			break;
+		}
+		if ((size_t)size == stream->frame_size)
+			newest = buffer;
+	}
+	deliver(stream, newest, packets - !!newest, caller);
+	return newest;
+}
+
+void lv_stream_follow(struct lv_stream *stream)
+{
+	while (!stream->closed) {
+		poll(&(struct pollfd){ stream->fd, POLLIN, 0 }, 1, -1);
+		lv_stream_read(stream, NULL);
+	}
+}

@@ -1,0 +1,37 @@
+/* A socket of frames, which go straight into layers. */
+#pragma once
+
+#include "scene.h"
+
+struct lv_pump;
+
+/* Where the next part of each frame goes. */
+struct lv_route {
+	struct lv_pump *pump;
+	struct lv_scene *scene;
+	struct lv_layer *layer;
+	struct lv_range range;
+	uint32_t size;
+};
+
+struct lv_stream {
+	int fd;
+	bool closed;
+	uint8_t *buffers[2]; /* a bad packet must not spoil the good one before it */
+	uint32_t frame_size;
+	struct lv_options options;
+
+	pthread_mutex_t mutex; /* for the routes */
+	struct lv_route *routes;
+	size_t route_count;
+};
+
+void lv_stream_init(struct lv_stream *stream);
+void lv_stream_lock(struct lv_stream *stream);
+void lv_stream_unlock(struct lv_stream *stream);
+
+/* Takes what is waiting, and shows the newest frame. Wakes each pump but the calling one. */
+bool lv_stream_read(struct lv_stream *stream, const struct lv_pump *caller);
+
+/* Reads until the stream closes: for one that spans several buses, or feeds a slow one. */
+void lv_stream_follow(struct lv_stream *stream);

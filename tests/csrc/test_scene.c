@@ -1,0 +1,99 @@
+/* The scene takes the time as an argument, so fades and time-outs can be checked exactly. */
+#include "check.h"
+#include "scene.h"
+
+enum { MS = 1000000, LOW = 1, HIGH = 2 };
+
+static const struct lv_range LED = { 0, 1 };
+static struct lv_led led;
+static struct lv_cell cells[3];
+static struct lv_layer layers[] = { { 0, &cells[0] }, { -5, &cells[1] }, { 7, &cells[2] } };
+static struct lv_scene scene = { .leds = &led, .led_count = 1, .layer_count = 3 };
+static int64_t next_ns;
+
+static void start(void)
+{
+	led = (struct lv_led){ .colors = 1 };
+	for (int i = 0; i < 3; i++) {
+		cells[i] = (struct lv_cell){ 0 };
+		scene.layers[i] = &layers[i];
+	}
+}
+
+static void put(int layer, uint8_t level, int64_t at_ms, struct lv_options options)
+{
+	lv_scene_write(&scene, &layers[layer], LED, &level, &options, at_ms * MS);
+}
+
+static int shown(int64_t at_ms)
+{
+	uint8_t level;
+
+	next_ns = lv_scene_mix(&scene, LED, &level, at_ms * MS);
+	return level;
+}
+
+#define PLAIN ((struct lv_options){ 0 })
+#define FADE(ms) ((struct lv_options){ .fade_ns = (ms) * MS })
+
+static void test_a_fade_stays_between_its_ends_and_lands(void)
+{
+	put(0, 200, 1, PLAIN);
+	put(0, 3, 1000, FADE(1000));
+	for (int at_ms = 1000, last = 200; at_ms < 2000; at_ms++) {
+		CHECK(shown(at_ms) <= last && shown(at_ms) >= 3 && next_ns <= 2000LL * MS);
+		last = shown(at_ms);
+	}
+	CHECK(shown(1500) == 102 && shown(2000) == 3 && next_ns == INT64_MAX);
+}
+
+static void test_an_interrupted_fade_goes_on_from_what_shows(void)
+{
+	put(0, 200, 1000, FADE(1000));
+	put(HIGH, 0, 1500, FADE(100));
+	CHECK(shown(1500) == 100 && shown(1550) == 50);
+	/* The fade below has gone on meanwhile. */
+	lv_scene_release(&scene, &layers[HIGH], LED, 0, 1750LL * MS);
+	CHECK(shown(1750) == 150);
+}
+
+static void test_the_default_layer_lies_under_a_negative_priority(void)
+{
+	put(LOW, 9, 1, PLAIN);
+	put(0, 200, 2, PLAIN);
+	CHECK(shown(3) == 9);
+}
+
+static void test_a_time_out_fades_to_what_is_below(void)
+{
+	put(0, 100, 1, PLAIN);
+	put(HIGH, 200, 1000, (struct lv_options){ .fade_ns = 100 * MS, .timeout_ns = 500 * MS });
+	CHECK(shown(1200) == 200 && next_ns == 1500LL * MS);
+	CHECK(shown(1550) == 150 && shown(1600) == 100 && !lv_scene_covers(&scene, &layers[HIGH]));
+}
+
+static void test_a_stream_does_not_cut_a_handover_short(void)
+{
+	put(LOW, 0, 1, (struct lv_options){ .streamed = true });
+	put(HIGH, 200, 2, PLAIN);
+	lv_scene_release(&scene, &layers[HIGH], LED, 100 * MS, 1000LL * MS);
+	put(LOW, 100, 1020, (struct lv_options){ .streamed = true });
+	CHECK(shown(1050) == 150);
+}
+
+int main(void)
+{
+	void (*tests[])(void) = {
+		test_a_fade_stays_between_its_ends_and_lands,
+		test_an_interrupted_fade_goes_on_from_what_shows,
+		test_the_default_layer_lies_under_a_negative_priority,
+		test_a_time_out_fades_to_what_is_below,
+		test_a_stream_does_not_cut_a_handover_short,
+	};
+
+	lv_scene_init(&scene);
+	for (size_t i = 0; i < sizeof(tests) / sizeof(*tests); i++) {
+		start();
+		tests[i]();
+	}
+}
