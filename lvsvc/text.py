@@ -12,7 +12,10 @@ def quoted(value: object) -> str:
     """Show a value that came from outside, cut to a length that suits a message."""
     if isinstance(value, bool):
         return str(value).lower()
-    text = f'"{value}"' if isinstance(value, str) else str(value)
+    try:
+        text = f'"{value}"' if isinstance(value, str) else str(value)
+    except (ValueError, RecursionError):
+        return "a value this large"
     return printable(text if len(text) <= 80 else text[:77] + "...")
 
 

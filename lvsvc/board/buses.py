@@ -37,12 +37,12 @@ def _read_wiring(section: Section) -> Wiring | None:
         section.require("device", '"/dev/i2c-1"')
         section.forbid(lines.SIGNAL_KEYS, "I2C needs a kernel adapter, such as i2c-gpio")
         speed_hz = section.integer("speed-hz", 1000, parts.I2C_MAX_HZ, 100_000)
-        return Wiring(protocol, speed_hz, device, ())
+        return Wiring(protocol, speed_hz, device, (), section.has_vanished)
     speed_hz = section.integer("speed-hz", 1000, parts.SERIAL_MAX_HZ, 1_000_000)
     if protocol is None:
         return None
     signals = _read_signals(section, protocol)
-    return Wiring(protocol, speed_hz, device, signals, section.node_folder if signals else None)
+    return Wiring(protocol, speed_hz, device, signals, section.has_vanished)
 
 
 def _read_device(section: Section) -> str | DeviceMatch | None:
@@ -95,5 +95,8 @@ def check_sharing(buses: Iterable[tuple[Section, Bus]]) -> None:
 
 
 def _siblings(*devices: str) -> bool:
-    first, second = (re.fullmatch(r"/dev/spidev(\d+)\.\d+", device) for device in devices)
+    """Whether device nodes, or device-tree nodes, are on one SPI controller."""
+    first, second = (
+        re.fullmatch(r"(/dev/spidev\d+(?=\.)|/.*/(?=[^/]+@))[^/]+", device) for device in devices
+    )
     return bool(first and second and first[1] == second[1])

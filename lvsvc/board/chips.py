@@ -49,9 +49,8 @@ def read_chips(section: Section, bus: Bus | None, bus_reset: ControlLine | None)
         address = addresses[index] if index < len(addresses) else None
         chip = None
         if setup is not None and address is not None:
-            chip = Chip(
-                name, address, setup, reset, leds.defaults(name, setup, default_state), gamma
-            )
+            own_leds = () if section.has_led_nodes else leds.defaults(name, setup, default_state)
+            chip = Chip(name, address, setup, reset, own_leds, gamma)
         declared.append(Declared(section, name, bus.name if bus else None, model, address, chip))
     return declared
 
@@ -64,7 +63,8 @@ def _names(section: Section) -> list[str]:
 
 def _read_model(section: Section) -> str | None:
     section.require("model", '"lv52511"')
-    model = parts.MODEL_NAMES.get(str(section.value("model")).strip().lower())
+    model_name = section.value("model")
+    model = parts.MODEL_NAMES.get(model_name.strip().lower() if isinstance(model_name, str) else "")
     if model is None and "model" in section:
         section.reject("model", either(dict.fromkeys(parts.MODEL_NAMES.values())))
     return model

@@ -105,11 +105,21 @@ def _parse(file: str, text: str) -> dict[str, Any]:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise BoardError([_syntax_problem(file, text, str(error))]) from None
-    if _UNDECODABLE in text and _UNDECODABLE in repr(document):
+    if _UNDECODABLE in text and _holds_undecodable(document):
         lines = enumerate(text.split("\n"), 1)
         where = next((f"line {n}" for n, s in lines if _UNDECODABLE in s.partition("#")[0]), "")
         raise BoardError([Problem(file, where, "is not UTF-8", "save the file as UTF-8")])
     return document
+
+
+def _holds_undecodable(document: dict[str, Any]) -> bool:
+    values: list[object] = [document]
+    for value in values:
+        if isinstance(value, str) and _UNDECODABLE in value:
+            return True
+        if isinstance(value, dict | list):
+            values += [*value, *value.values()] if isinstance(value, dict) else value
+    return False
 
 
 def _syntax_problem(file: str, text: str, error: str) -> Problem:

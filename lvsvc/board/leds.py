@@ -59,7 +59,9 @@ def _read_outputs(section: Section, pins: tuple[str, ...]) -> dict[str, str]:
     outputs: dict[str, str] = {}
     for color, value in table.items():
         # The datasheets call the pins LEDR1 and so on.
-        pin = by_folded.get(str(value).strip().casefold().removeprefix("led"))
+        pin = by_folded.get(
+            (value if isinstance(value, str) else "").strip().casefold().removeprefix("led")
+        )
         if color.lower() not in COLORS:
             remedy = suggest(color, COLORS, f"use {either(COLORS)}")
             section.report("outputs", f"unknown colour {quoted(color)}", remedy)

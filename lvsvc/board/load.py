@@ -14,6 +14,7 @@ from lvsvc.board.tree.buses import Branch, read_tree
 DEFAULT_PATH = Path("/etc/lvsvc/board.toml")
 DEFAULT_TREE = Path("/sys/firmware/devicetree/base")
 
+_DECLARING_KEYS = {"bus": "protocol", "chip": "model", "led": "outputs"}
 _PARENT_KEYS = {"chip": "bus", "led": "chip"}
 
 
@@ -47,11 +48,12 @@ class BoardSource:
         """Read the tree again, but not the files. A bus whose node has gone stays, to return."""
         branches = read_tree(self._tree or DEFAULT_TREE)
         names = {(section.kind, section.name) for each in branches for section in each.sections}
-        branches += [
-            old
-            for old in self._branches
-            if not old.folder.is_dir() and names.isdisjoint((s.kind, s.name) for s in old.sections)
-        ]
+        folders = {branch.folder for branch in branches}
+        for old in self._branches:
+            is_replaced = not names.isdisjoint((each.kind, each.name) for each in old.sections)
+            if old.sections and old.folder not in folders and not is_replaced:
+                old.sections[0].has_vanished = True
+                branches.append(old)
         board, self.skipped = _combine(branches, self._tables, [])
         self._branches = branches
         return board
@@ -105,12 +107,16 @@ def _merge(
             merged[key].override(table)
             continue
         merged[key] = table
-        if optional:
+        if optional and _DECLARING_KEYS[table.kind] not in table:
             gone.add(key)
     # Whatever belongs to a dropped bus or chip goes with it.
     for kind, parent_kind in _PARENT_KEYS.items():
         children = (section for section in merged.values() if section.kind == kind)
         gone |= {
-            (kind, s.name) for s in children if (parent_kind, str(s.value(parent_kind))) in gone
+            (kind, s.name) for s in children if (parent_kind, _text(s.value(parent_kind))) in gone
         }
     return [section for key, section in merged.items() if key not in gone]
+
+
+def _text(value: object) -> str:
+    return value if isinstance(value, str) else ""

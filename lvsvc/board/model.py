@@ -126,7 +126,7 @@ class Wiring(NamedTuple):
     speed_hz: int
     device: str | DeviceMatch | None
     lines: tuple[GpioLine, ...]  # SCLK, SDATA and, for 3-wire, SDEN
-    node_folder: str | None = None  # a bit-banged bus is there as long as its tree node is
+    has_vanished: bool = False  # its device-tree nodes have
 
     def __str__(self) -> str:
         return str(self.device or ", ".join(map(str, self.lines)))

@@ -39,7 +39,7 @@ def read_setup(section: Section) -> Ncp5608Setup | None:
         message = f"is above the flash's limit, {milliamps(flash_ua)}"
         section.report("torch-max-ma", message, "lower it, or raise flash-max-ma")
     backlight_leds = section.integer("backlight-leds", 3, 4, 4)
-    flash_max_ms = section.integer("flash-max-ms", 1, 10_000, 200)
+    flash_max_ms = section.number("flash-max-ms", 1, 10_000) or 200
     flash_rest_ms = section.integer("flash-rest-ms", 0, 600_000, 1000)
     if backlight_ohms is None or flash_ohms is None:
         return None
@@ -50,7 +50,7 @@ def read_setup(section: Section) -> Ncp5608Setup | None:
         backlight_limit_ua=backlight_ua,
         torch_limit_ua=torch_ua,
         flash_limit_ua=flash_ua,
-        flash_max_us=flash_max_ms * 1000,
+        flash_max_us=round(flash_max_ms * 1000),
         flash_rest_us=flash_rest_ms * 1000,
     )
 

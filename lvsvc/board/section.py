@@ -32,9 +32,11 @@ class Section:
         self.file = file
         self.entries: dict[str, Entry] = {}
         self.problems: list[Problem] = []
-        # For a table that the device tree declares: its node, and what it would call each key.
-        self.node_folder: str | None = None
+        # For a table that the device tree declares: what it would call each key.
+        self.is_node = False
         self.property_names: dict[str, str] = {}
+        self.has_vanished = False
+        self.has_led_nodes = False  # also disabled or bad ones
 
     def copy(self) -> "Section":
         other = copy.copy(self)
@@ -57,7 +59,7 @@ class Section:
         entry = self.entries.get(key)
         if entry and entry.property_name is not None:
             self.problems.append(Problem(entry.file, entry.property_name, message, remedy))
-        elif entry is None and self.node_folder:
+        elif entry is None and self.is_node:
             self.problems.append(
                 Problem(self.file, self.property_names.get(key, ""), message, remedy)
             )
@@ -68,7 +70,8 @@ class Section:
             )
 
     def reject(self, key: str, expected: str) -> None:
-        self.report(key, f"{quoted(self.value(key))} is not valid", f"use {expected}")
+        as_key = f", as {key}," if self.entries[key].property_name not in (None, "reg", key) else ""
+        self.report(key, f"{quoted(self.value(key))}{as_key} is not valid", f"use {expected}")
 
     def allow_only(self, known: Collection[str]) -> None:
         for key in self.entries:
@@ -82,7 +85,7 @@ class Section:
 
     def require(self, key: str, example: str) -> None:
         if key not in self:
-            remedy = "add this property" if self.node_folder else f"add it, as in {key} = {example}"
+            remedy = "add this property" if self.is_node else f"add it, as in {key} = {example}"
             self.report(key, "missing", remedy)
 
     def value(self, key: str) -> object:

@@ -162,8 +162,10 @@ class Client:
             try:
                 self._known[target] = _targets.resolve(target, leds)
             except InvalidArgsError:
-                # A bus without chips has no LEDs to tell of it.
-                self._known[target] = _targets.resolve(target, leds, [b.name for b in self.buses()])
+                # Some buses and chips have no LEDs to tell of them.
+                objects = self._objects().values()
+                others = [("chip" if "Model" in p else "bus", p["Name"]) for p in objects]
+                self._known[target] = _targets.resolve(target, leds, others)
         return self._known[target]
 
     def _chip_path(self, chip: str) -> str:

@@ -25,11 +25,11 @@ class Target(NamedTuple):
         return paths[self.kind](self.name) if self.kind in paths else names.ROOT
 
 
-def resolve(text: str, leds: Sequence[LedInfo], other_buses: Sequence[str] = ()) -> Target:
+def resolve(text: str, leds: Sequence[LedInfo], others: Sequence[tuple[str, str]] = ()) -> Target:
     """A prefix such as "chip/" settles a name that stands for more than one thing."""
     if text == ALL:
         return Target(ALL, ALL, list(leds))
-    known = {("bus", name): Target("bus", name, []) for name in other_buses}
+    known = {key: Target(*key, []) for key in others}
     for led in leds:
         for key in ("bus", led.bus), ("chip", led.chip), ("led", led.name):
             known.setdefault(key, Target(*key, [])).leds.append(led)

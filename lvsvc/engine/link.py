@@ -18,6 +18,11 @@ def _place(driver: Driver) -> tuple[int, str]:
     return driver.config.address, driver.config.setup.model
 
 
+def _controls(bus: Bus, driver: Driver) -> list[object]:
+    """If one of these changes, the chip may have lost its registers."""
+    return [each and (each.line.pin, each.active_low) for each in (bus.supply, driver.config.reset)]
+
+
 class Link:
     """Used by the bus's worker alone."""
 
@@ -83,7 +88,7 @@ class Link:
         self._cold = set()
         for driver in bank.drivers:
             old = running.get(_place(driver))
-            if old is None or old.config.reset != driver.config.reset:
+            if old is None or _controls(self.config, old) != _controls(config, driver):
                 self.mark_reset([driver])
             elif old is not driver:
                 driver.succeed(old)
@@ -126,6 +131,8 @@ class Link:
         return [driver for driver in self.bank.drivers if driver.name in names] if names else []
 
     def _connect(self) -> Transport:
+        if self.config.wiring.has_vanished:
+            raise DeviceGoneError("its device-tree node is gone")
         if self._transport is None:
             self._transport = self._platform.open_bus(self.config)
             self.bank.core.cost = self._transport.cost

@@ -70,8 +70,8 @@ class Worker:
 
     def adopt(self, config: Bus, bank: Bank, scene: Scene) -> Future[None]:
         def adopt() -> None:
-            moved = config.wiring != self.link.config.wiring
-            if self.strobe and (moved or self.strobe.driver not in bank.drivers):
+            # Powering new chips up can take longer than a strobe may.
+            if self.strobe:
                 self.strobe.stop()
             self.link.adopt(config, bank, scene)
             self._refresh = Refresh(self.link)

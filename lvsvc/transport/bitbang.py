@@ -1,7 +1,5 @@
 """2-wire and 3-wire on plain GPIO lines."""
 
-import os
-
 from lvsvc.board.model import Wiring
 from lvsvc.transport.gpio import Outputs
 from lvsvc.transport.port import Port
@@ -15,8 +13,7 @@ class BitBang(Port):
         self.core.sclk, self.core.sdata, self.core.sden = [*lines.masks, 0][:3]
 
     def is_present(self) -> bool:
-        folder = self._wiring.node_folder
-        return self._lines.is_present() and (folder is None or os.path.isdir(folder))
+        return self._lines.is_present()
 
     def close(self) -> None:
         self._lines.close()

@@ -82,6 +82,10 @@ def _offsets(chip: gpiod.Chip, line: GpioLine) -> Iterator[int]:
 def holder(location: Location) -> str | None:
     """Who uses a line, if anyone does."""
     with gpiod.Chip(location.chip_path) as chip:
+        if location.offset >= (count := chip.get_info().num_lines):
+            raise DeviceError(
+                f"{location.chip_path} has {count} lines, so no line {location.offset}"
+            )
         info = chip.get_line_info(location.offset)
     return (info.consumer or "the kernel") if info.used else None
 

@@ -1,11 +1,10 @@
 """The real platform. Each library is imported only by a board that needs it."""
 
-import os
 from collections.abc import Hashable
 
 from lvsvc.board import parts
 from lvsvc.board.model import Bus, DeviceMatch, GpioLine
-from lvsvc.transport.base import DeviceError, DeviceGoneError, Line, Transport
+from lvsvc.transport.base import DeviceError, Line, Transport
 from lvsvc.transport.node import Node
 from lvsvc.transport.spidev import Spidev
 
@@ -21,8 +20,6 @@ def device_path(device: str | DeviceMatch, protocol: str) -> str:
 class Linux:
     def open_bus(self, bus: Bus) -> Transport:
         wiring = bus.wiring
-        if wiring.node_folder and not os.path.isdir(wiring.node_folder):
-            raise DeviceGoneError("its device-tree node is gone")
         if wiring.device is None:
             from lvsvc.transport import bitbang, gpio
 

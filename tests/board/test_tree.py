@@ -152,9 +152,11 @@ def test_status(tmp_path):
         (on_spi("reset-gpios = <&gpio 1>;" + chip(0)), f"{SPI}: reset-gpios", []),
         (on_spi("reset-gpios = <&i2c1 1 0>;" + chip(0)), "no enabled GPIO controller", []),
         (on_spi("spi-max-frequency = <9000000>;" + chip(0)), "spi-max-frequency", []),
-        ("&spi0 {" + chip(0) + "};", "directly on an SPI controller", []),
+        ("&spi0 {" + chip(0) + "};", "is no I2C address", []),
+        ("&spi0 {" + spi_bus(chip(0), "2-wire") + "};", 'did you mean "onnn,lv-2wire"?', []),
+        ("&spi0 {" + spi_bus(chip(0), "3wire") + "};", "spi-cs-high: missing", []),
     ],
-    ids=range(13),
+    ids=range(15),
 )
 def test_one_bad_node_is_reported_by_its_path_and_skipped(tmp_path, tree, where, left):
     source = source_of(tmp_path, tree + GOOD)
@@ -190,9 +192,37 @@ def test_an_override_needs_its_node_unless_it_is_optional(tmp_path):
     assert (later.setup.current_codes, later.leds[0].name) == ((5, 5, 5), "lamp")
 
 
-def test_a_vanished_bus_is_remembered_until_a_reload(tmp_path):
-    source = source_of(tmp_path, GOOD + on_spi(chip(0)))
+def test_optional_does_not_drop_what_a_file_declares(tmp_path):
+    assert chip_names(source_of(tmp_path, "", bus() + lv(optional=True)).load()) == ["tile"]
+
+
+@pytest.mark.parametrize("body", ['status = "disabled";', 'default-state = "of";'])
+def test_a_chip_whose_only_led_is_left_out_has_none(tmp_path, body):
+    tree = on_spi(chip(0, f'default-state = "on"; led@0 {{ reg = <0>; {body} }};'))
+    assert source_of(tmp_path, tree).load().buses[0].chips[0].leds == ()
+
+
+def test_2_wire_needs_its_controller_to_itself(tmp_path):
+    second = spi_bus("spi-cs-high;", "3wire").replace("@0", "@1").replace("reg = <0>", "reg = <1>")
+    source = source_of(tmp_path, on_spi("") + f"&spi0 {{ {second} }};")
+    source.load()
+    assert "2-wire has no chip select" in str(source.skipped[0])
+
+
+def test_a_file_can_name_the_lines_of_a_bit_banged_node(tmp_path):
+    file = table("bus", "leds", sclk_gpio="A", sdata_gpio="B")
+    source = source_of(tmp_path, '/ { leds { compatible = "onnn,lv-2wire-gpio"; }; };', file)
+    assert str(source.load().buses[0].wiring) == "A, B"
+
+
+@pytest.mark.parametrize("stays", [0, 1])
+def test_a_vanished_bus_is_remembered_until_a_reload(tmp_path, stays):
+    nodes = [GOOD, on_spi(chip(0))]
+    source = source_of(tmp_path, "".join(nodes))
     board = source.load()
-    source_of(tmp_path, GOOD)
+    source_of(tmp_path, nodes[stays])
+    assert [bus.wiring.has_vanished for bus in source.rescan().buses] == [stays == 1, stays == 0]
+    source_of(tmp_path, "".join(nodes))
     assert source.rescan() == board
-    assert chip_names(source.load()) == ["good"]
+    source_of(tmp_path, nodes[stays])
+    assert len(source.load().buses) == 1

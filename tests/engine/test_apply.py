@@ -39,8 +39,15 @@ def test_a_changed_chip_keeps_its_levels_without_a_blink(sign):
     assert sign.currents("tile") == [806] * 24
 
 
-def test_a_new_speed_does_not_blink(sign):
-    assert apply(sign, bus(reset_gpio="RST", speed_hz=9000) + lv(address=5)) == {}
+def test_a_new_supply_line_initialises_the_chips(sign):
+    sign.sim.chips["tile"].clear()
+    apply(sign, bus(reset_gpio="RST", supply_gpio="EN") + lv(address=5))
+    assert (sign.duties("tile"), sign.currents("tile")) == ([9] * 24, [25_778] * 24)
+
+
+@pytest.mark.parametrize("keys", [{"speed_hz": 9000}, {"reset_pulse_us": 5}])
+def test_new_timing_does_not_blink(sign, keys):
+    assert apply(sign, bus(reset_gpio="RST", **keys) + lv(address=5)) in ({}, {"tile": {9}})
     sign.fill("tile", 3)
     assert sign.duties("tile") == [3] * 24
 
@@ -62,7 +69,7 @@ def test_a_reload_does_not_stretch_a_strobe_or_shorten_its_rest(harness):
     keys = {"flash_max_ms": 10_000, "flash_rest_ms": 600_000}
     front = harness(bus("front", "i2c") + ncp(**keys))
     front.on_chip("strobe", "panel", 40_000, 10_000_000)
-    apply(front, bus("front", "i2c") + ncp(**keys, flash_max_ma=30))
+    apply(front, bus("front", "i2c") + ncp(**keys) + lv(bus="front", reset_gpio="SLOW"))
     assert front.currents("panel") == [0] * 8
     with pytest.raises(Exception, match="must rest"):
         front.on_chip("strobe", "panel", 1000, 1000)

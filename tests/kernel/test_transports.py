@@ -41,6 +41,7 @@ TREE = rig.tree(
         PINS["gpio3"],
         f"reset-gpios = <&pins {HIGH_RESET} 0>; enable-gpios = <&pins {SUPPLY} 0>; {EXAMPLE}",
     ),
+    rig.bit_banged("beyond", Pins(99, 28), EXAMPLE),
     rig.bit_banged("inverted", PINS["inverted"], EXAMPLE, sclk_flags=1),
     rig.i2c(
         "i2c0",
@@ -75,8 +76,7 @@ def duties(simulator):
 
 def test_the_group_gets_only_the_nodes_that_the_board_uses(guest):
     nodes = guest.run("find /dev -group lvsvc -perm 660").split()
-    spidevs = [f"/dev/spidev{n}.0" for n in range(3)]
-    assert sorted(nodes) == ["/dev/gpiochip0", "/dev/i2c-0", *spidevs]
+    assert sorted(nodes) == ["/dev/gpiochip0", "/dev/i2c-0", "/dev/spidev0.0", "/dev/spidev1.0"]
     assert "SYSTEMD_WANTS=lvsvc.service" in guest.run("udevadm info /dev/spidev0.0")
 
 
@@ -129,9 +129,17 @@ def test_i2c(guest):
 
 
 def test_3_wire_without_spi_cs_high_is_refused(guest):
-    assert guest.get("/buses/wrong", "Bus.State") == "failed"
-    assert "lacks spi-cs-high" in guest.get("/chips/wrong_1", "Chip.LastError")
+    assert "skipping /spi2/led-bus@0: spi-cs-high: missing" in guest.run("cat /run/lvsvc.log")
+    board = boards.bus("wrong", "3-wire", device="/dev/spidev2.0") + boards.lv(bus="wrong")
+    guest.write("/etc/lvsvc/board.toml", board)
+    guest.run("chgrp lvsvc /dev/spidev2.0; chmod 660 /dev/spidev2.0")
+    guest.call("", "Manager.Reload")
+    assert "lacks spi-cs-high" in guest.get("/chips/tile", "Chip.LastError")
     assert not any(edge.level for edge in guest.start_up.of(WRONG_SELECT.sclk))
+
+
+def test_a_line_beyond_the_gpiochip_fails_its_bus_alone(guest):
+    assert "has 32 lines, so no line 99" in guest.get("/chips/beyond_1", "Chip.LastError")
 
 
 def assert_one_pulse(seen, line, active, clocks, pulse_s, wait_s):

@@ -13,6 +13,7 @@ from lvsvc.board.section import Entry, Section
 from lvsvc.board.tree import properties
 from lvsvc.board.tree.leds import read_leds
 from lvsvc.board.tree.node import Node
+from lvsvc.text import either, suggest
 
 BUSES = {
     "onnn,lv-2wire": (parts.TWO_WIRE, properties.SPI_BUS),
@@ -69,8 +70,9 @@ def _read_serial_bus(node: Node, compatible: str) -> Branch:
     _set_wiring(bus, node, protocol, has_device=table is properties.SPI_BUS)
     properties.translate(bus, node, table)
     properties.refuse_unknown(bus, node, table)
-    if table is properties.GPIO_BUS:
-        bus.require("sclk-gpio", "")
+    if compatible == "onnn,lv-3wire" and "spi-cs-high" not in node:
+        remedy = "add it, since SDEN is active high"
+        bus.problems.append(Problem(node.path, "spi-cs-high", "missing", remedy))
     branch = Branch(node.folder, [bus], [])
     for child in node.children:
         if model := _most_specific(child, CHIPS):
@@ -83,11 +85,20 @@ def _read_serial_bus(node: Node, compatible: str) -> Branch:
 
 def _read_adapter(node: Node) -> Branch:
     chips = [(child, model) for child in node.children if (model := _most_specific(child, CHIPS))]
-    if re.match(r"spi\b", node.folder.name):
-        remedy = 'put it under a node that is "onnn,lv-2wire" or "onnn,lv-3wire"'
-        problems = [
-            Problem(c.path, "", "is directly on an SPI controller", remedy) for c, _ in chips
-        ]
+    if node.compatibles[0].startswith("onnn,"):
+        remedy = suggest(node.compatibles[0], BUSES, f"use {either(BUSES)}")
+        return Branch(
+            node.folder, [], [Problem(node.path, "compatible", "is no known bus", remedy)]
+        )
+    # An I2C address is never as low as a chip select.
+    remedy = 'put it under an "onnn,lv-2wire" or "onnn,lv-3wire" node, or give its 7-bit address'
+    problems = [
+        Problem(child.path, "reg", "is no I2C address, and the parent is no bus of ours", remedy)
+        for child, _ in chips
+        if "reg" in child and int.from_bytes(child.raw("reg")[:4]) < parts.NCP5608_ADDRESS
+    ]
+    chips = [pair for pair in chips if all(pair[0].path != each.file for each in problems)]
+    if not chips:
         return Branch(node.folder, [], problems)
     bus = properties.new_section("bus", node, _derived_name(node))
     _set_wiring(bus, node, parts.I2C, has_device=True)
@@ -100,7 +111,7 @@ def _read_adapter(node: Node) -> Branch:
     sections = [
         section for child, model in chips for section in _read_chip(child, model, bus, known)
     ]
-    return Branch(node.folder, [bus, *sections], [])
+    return Branch(node.folder, [bus, *sections], problems)
 
 
 def _read_chip(node: Node, compatible: str, bus: Section, known: Collection[str]) -> list[Section]:

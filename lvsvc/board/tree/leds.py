@@ -19,7 +19,7 @@ _STEADY_LIMIT_KEYS = {"backlight": "backlight-max-ma", "flash": "torch-max-ma"}
 def read_leds(chip: Section, chip_node: Node) -> list[Section]:
     """In the order of their lowest outputs: the kernel does not show the order of nodes."""
     pins = parts.NCP5608_PINS if chip.value("model") == parts.NCP5608 else parts.LV_PINS
-    found = []
+    chip.has_led_nodes, found = bool(chip_node.all_children), []
     for node in chip_node.children:
         section = properties.new_section("led", node, node.folder.name.partition("@")[0])
         if "label" not in node:

@@ -33,7 +33,7 @@ class Node:
         return [entry.name for entry in self._entries if entry.is_file()]
 
     @cached_property
-    def _all_children(self) -> list["Node"]:
+    def all_children(self) -> list["Node"]:
         folders = (entry for entry in self._entries if entry.is_dir(follow_symlinks=False))
         return [Node(Path(entry.path), self) for entry in folders]
 
@@ -42,7 +42,7 @@ class Node:
         """The usable ones."""
         return [
             child
-            for child in self._all_children
+            for child in self.all_children
             if child.raw("status").rstrip(b"\0") in (b"", b"ok", b"okay")
             and not child.folder.name.startswith("__")
         ]

@@ -134,7 +134,7 @@ def reporting(section: Section, node: Node, name: str) -> Iterator[None]:
 
 def new_section(kind: str, node: Node, unlabelled: str, label: str = "label") -> Section:
     section = Section(kind, unlabelled, node.path)
-    section.node_folder = str(node.folder)
+    section.is_node = True
     if label in node:
         with reporting(section, node, label):
             section.name = node.text(label)
