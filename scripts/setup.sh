@@ -22,6 +22,16 @@ need_packages() {
 		apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
+need_test_packages() {
+	# dtschema builds libfdt's bindings with swig.
+	need_packages device-tree-compiler git swig systemd
+}
+
+need_kernel_packages() {
+	need_packages bc bison busybox-static flex fuse3 kmod libelf-dev linux-source make \
+		qemu-system-x86 sigrok-cli udev xz-utils
+}
+
 # Installs the checkout, with the given extras, into .venv, and puts that on the PATH.
 install_project() {
 	local python=${PYTHON:-python3} broker=dbus

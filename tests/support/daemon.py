@@ -23,7 +23,9 @@ def lvsvc(*arguments, **options):
 
 
 class Daemon:
-    def __init__(self, board, *flags, simulate=True, env=None, broker=private_bus, prefix=()):
+    def __init__(
+        self, board, *flags, simulate=True, env=None, broker=private_bus, prefix=(), quiet=False
+    ):
         self._stack = ExitStack()
         # Not pytest's folder, whose path can be too long for a socket.
         self.folder = Path(self._stack.enter_context(tempfile.TemporaryDirectory(prefix="lvsvc-")))
@@ -37,6 +39,7 @@ class Daemon:
             self.config.write_text(board)
             self.command += ["--config", str(self.config)]
         self.process = None
+        self._quiet = quiet
         if "--device-tree" not in flags:
             self.command += ["--device-tree", str(self.folder)]  # not the tree of the host
 
@@ -51,7 +54,8 @@ class Daemon:
         with self._stack:
             if self.process:
                 self.stop()
-                print(self.log)
+                if not self._quiet:
+                    print(self.log)
                 assert "Traceback" not in self.log
 
     def start(self):

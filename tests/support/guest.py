@@ -48,8 +48,9 @@ class Guest:
             -dtb {self.share}/tree.dtb""".split()
         append = f"console=ttyS0 quiet panic=-1 reboot=t ro {root} init={INIT} {self._arguments}"
         command += ["-kernel", str(self.share / "bzImage"), "-append", append]
+        errors = self._stack.enter_context((self.share / "console").open("a"))
         try:
-            self._stack.enter_context(running(command, stdin=subprocess.DEVNULL))
+            self._stack.enter_context(running(command, stdin=subprocess.DEVNULL, stderr=errors))
             connection = self._stack.enter_context(listener.accept()[0])
             connection.settimeout(_PATIENCE_S)
             self._serial = self._stack.enter_context(connection.makefile("rw"))

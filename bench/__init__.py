@@ -1,0 +1,1 @@
+"""The benchmark. Every figure is compared with another from the same run."""

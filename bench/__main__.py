@@ -1,0 +1,25 @@
+import sys
+import tempfile
+from pathlib import Path
+
+from bench import bitbang, calls, footprint, streaming
+from bench.contenders import Stage
+
+PARTS = {
+    "peers": streaming.against_peers,
+    "wire": streaming.at_the_wires_limit,
+    "buses": streaming.on_ten_buses,
+    "fades": streaming.fades,
+    "calls": calls.set_frame,
+    "footprint": footprint.memory_and_start,
+    "idle": footprint.idle,
+    "bitbang": bitbang.against_python,
+}
+
+if unknown := set(sys.argv[1:]) - set(PARTS):
+    sys.exit(f"there is no part {min(unknown)}; the parts are {', '.join(PARTS)}")
+with tempfile.TemporaryDirectory(prefix="lvsvc-") as folder:
+    stage = Stage(Path(folder))
+    for name in sys.argv[1:] or PARTS:
+        print(f"\n{name}", flush=True)
+        PARTS[name](stage)

@@ -1,0 +1,136 @@
+"""Streams and fades on 56 LV52511s."""
+
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from statistics import median
+
+from bench import contenders
+from bench.contenders import Contender, Stage, full_bus
+from bench.measure import CHANNELS, CHIPS, RATE, cpu_ns, percentile, play, report, require
+from lvsvc.board import parts
+from support import boards
+
+_ROUNDS, _ROUND_S = 5, 4
+_WIRE_HZ, _FULL_FRAME_BITS = 5_000_000, 13_664
+
+
+def cpu_us_per_frame(pid: int, send: Callable[[bytes], object], seconds: float = _ROUND_S) -> float:
+    before_ns = cpu_ns(pid)
+    frames = len(play(send, seconds))
+    return (cpu_ns(pid) - before_ns) / 1000 / frames
+
+
+def _round(contender: Contender) -> tuple[float, list[float]]:
+    """CPU per frame, and each frame's time to the transfer that shows it."""
+    for record in contender.node.take():
+        contender.shown_after(record)
+    before_ns = cpu_ns(contender.pid)
+    sent = play(contender.send, _ROUND_S)
+    cpu_us = (cpu_ns(contender.pid) - before_ns) / 1000 / len(sent)
+    arrivals: dict[bytes, list[int]] = {}
+    for record in contender.node.take():
+        arrivals.setdefault(contender.shown_after(record), []).append(record.time_ns)
+    delays_ns = [
+        min(
+            (at_ns - sent_ns for at_ns in arrivals.get(frame, ()) if at_ns > sent_ns), default=10**9
+        )
+        for sent_ns, frame in sent
+    ]
+    delays_us = [delay_ns / 1000 for delay_ns in delays_ns if delay_ns < 10**9]
+    require(len(delays_us) > 0.97 * len(sent), "frames did not reach the outputs")
+    return cpu_us, delays_us
+
+
+def against_peers(stage: Stage) -> None:
+    starters = {
+        "lvsvc": contenders.lvsvc(stage),
+        "lvsvc, dimmed by a budget": contenders.lvsvc(stage, budget_ma=10_000),
+        "olad": contenders.olad(stage),
+        "the py-spidev script": contenders.script(stage),
+    }
+    with ExitStack() as stack:
+        running = {name: stack.enter_context(starter) for name, starter in starters.items()}
+        dimmed = running.pop("lvsvc, dimmed by a budget")
+        rounds = [{name: _round(each) for name, each in running.items()} for _ in range(_ROUNDS)]
+        dimmed_us = cpu_us_per_frame(dimmed.pid, dimmed.send)
+    figures = {}
+    for name in running:
+        delays_us = [delay for each in rounds for delay in each[name][1]]
+        cpu_us = median(each[name][0] for each in rounds)
+        figures[name] = cpu_us, percentile(delays_us, 50), percentile(delays_us, 99)
+        report(
+            f"{name}: CPU; delay, median and 99th",
+            "{:.0f}; {:.0f}, {:.0f} µs".format(*figures[name]),
+        )
+    report("lvsvc, every frame dimmed by a budget: CPU", f"{dimmed_us:.0f} µs")
+    cpu, middle, tail = (
+        ours / theirs for ours, theirs in zip(figures["lvsvc"], figures["olad"], strict=True)
+    )
+    report("CPU per frame against olad, at most 0.5", f"{cpu:.2f}", cpu <= 0.5)
+    report("delay against olad, both below 1", f"{middle:.2f}, {tail:.2f}", max(middle, tail) < 1)
+
+
+def at_the_wires_limit(stage: Stage) -> None:
+    with contenders.lvsvc(stage, paced=True) as service:
+        sent = play(service.send, _ROUND_S, rate=1000)
+        records = [record for record in service.node.take() if record.kind == "s"]
+        frames = {frame for _, frame in sent}
+        shown = [record for record in records if service.shown_after(record) in frames]
+    require(len(shown) >= len(records) - 2, "transfers showed no whole frame")
+    seconds = (shown[-1].time_ns - shown[0].time_ns) / 1e9
+    rate, limit = (len(shown) - 1) / seconds, _WIRE_HZ / _FULL_FRAME_BITS
+    busy = sum(8 * len(record.data) for record in shown[:-1]) / _WIRE_HZ / seconds
+    report(
+        f"frames/s, at least 95 % of {limit:.0f}",
+        f"{rate:.0f} ({rate / limit:.1%})",
+        rate >= 0.95 * limit,
+    )
+    report("the wire was busy for", f"{busy:.1%}")
+
+
+def on_ten_buses(stage: Stage) -> None:
+    nodes = [stage.node() for _ in range(10)]
+    board = "".join(full_bus(node, f"bus{n}") for n, node in enumerate(nodes))
+    with contenders.lvsvc(stage) as one, stage.daemon(board) as ten, ExitStack() as stack:
+        streams = [stack.enter_context(ten.client.stream(f"bus{n}")) for n in range(10)]
+        whole = stack.enter_context(ten.client.stream())
+        ways = {
+            "a stream each": lambda frame: [stream.send(frame) for stream in streams],
+            "one stream": lambda frame: whole.send(frame * 10),
+        }
+        for name, send in ways.items():
+            ratio = median(
+                cpu_us_per_frame(ten.process.pid, send, 2) / cpu_us_per_frame(one.pid, one.send, 2)
+                for _ in range(3)
+            )
+            report(f"CPU of ten buses against one, at most 11; {name}", f"{ratio:.1f}", ratio <= 11)
+        last = play(ways["one stream"], 1 / RATE)[-1][1]
+        time.sleep(0.1)
+        for node in nodes:
+            require(
+                [*map(contenders.lv_chips(), node.take()[-2 * RATE :])][-1] == last, "a bus lagged"
+            )
+
+
+def fades(stage: Stage) -> None:
+    node = stage.node()
+    names = [f"led{n}" for n in range(CHANNELS)]
+    leds = [
+        boards.led(name, f"sign_tile{n // 24}", {"white": parts.LV_PINS[n % 24]})
+        for n, name in enumerate(names)
+    ]
+    with stage.daemon(full_bus(node) + "".join(leds)) as daemon:
+        client, pid = daemon.client, daemon.process.pid
+        with client.stream("sign") as stream:
+            streamed_us = cpu_us_per_frame(pid, stream.send)
+        for n, name in enumerate(names):
+            client.set_leds({name: [255 - n % CHIPS]}, fade_ms=8000 + n)
+        node.take()
+        before_ns = cpu_ns(pid)
+        time.sleep(_ROUND_S)
+        spent_us, records = (cpu_ns(pid) - before_ns) / 1000, node.take()
+    require(len(records) > 40 * _ROUND_S, "the fades did not move")
+    step_us = spent_us / len(records)
+    report(f"CPU per step of {CHANNELS} separate fades", f"{step_us:.0f} µs")
+    report("against a streamed frame", f"{step_us / streamed_us:.2f}")
