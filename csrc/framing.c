@@ -1,20 +1,35 @@
 #include "framing.h"
 
+#include <endian.h>
 #include <string.h>
 
 enum { START = 0x3fe, START_BITS = 10, BYTE_BITS = 9 };
 
 struct bit_writer {
 	uint8_t *next;
-	uint32_t pending;
+	uint64_t pending;
 	unsigned pending_bits;
 };
 
 static void put_bits(struct bit_writer *writer, uint32_t value, unsigned bits)
 {
 	writer->pending = writer->pending << bits | value;
-	for (writer->pending_bits += bits; writer->pending_bits >= 8; writer->pending_bits -= 8)
-		*writer->next++ = (uint8_t)(writer->pending >> (writer->pending_bits - 8));
+	writer->pending_bits += bits;
+	if (writer->pending_bits >= 32) {
+		uint32_t word = htobe32((uint32_t)(writer->pending >> (writer->pending_bits -= 32)));
+
+		memcpy(writer->next, &word, sizeof(word));
+		writer->next += sizeof(word);
+	}
+}
+
+static void finish(struct bit_writer *writer)
+{
+	unsigned filling = -writer->pending_bits % 8;
+
+	put_bits(writer, (1u << filling) - 1, filling);
+	while (writer->pending_bits)
+		*writer->next++ = (uint8_t)(writer->pending >> (writer->pending_bits -= 8));
 }
 
 size_t lv_frame_3wire(const struct lv_write *write, uint8_t *bytes)
@@ -45,7 +60,6 @@ size_t lv_frame_2wire(const struct lv_write *writes, size_t count, uint8_t *byte
 			put_bits(&writer, (uint32_t)plain[byte] << 1, BYTE_BITS);
 		bits += lv_2wire_bits(&writes[i]);
 	}
-	if (writer.pending_bits)
-		put_bits(&writer, 0xffu >> writer.pending_bits, 8 - writer.pending_bits);
+	finish(&writer);
 	return bits;
 }

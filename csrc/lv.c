@@ -21,6 +21,8 @@ void lv_pack(struct lv_chip *chip, const uint8_t *duties)
 	memset(chip->target + FULL_ON, 0, 3);
 	/* FFh stays under a full-on bit, so the two registers may be written in either order. */
 	memcpy(chip->target + DUTY, duties, LV_OUTPUTS);
+	if (!memchr(duties, 255, LV_OUTPUTS))
+		return;
 	for (int output = 0; output < LV_OUTPUTS; output++)
 		if (duties[output] == 255)
 			chip->target[FULL_ON + output % 3] |= 1u << (output / 3);
@@ -128,11 +130,13 @@ size_t lv_plan(const struct lv_chip *chip, const uint8_t *from, const uint8_t *t
 
 		write->address = chip->address;
 		write->first_register = reg;
-		for (write->length = 0; registers & BIT(reg); registers &= ~BIT(reg++)) {
-			int source = reg < GROUP ? reg : lowest(group_members[reg - GROUP]);
-
-			write->data[write->length++] = to[source];
-		}
+		write->length = lowest(~(registers >> reg));
+		if (reg < GROUP)
+			memcpy(write->data, to + reg, write->length);
+		else
+			for (int i = 0; i < write->length; i++)
+				write->data[i] = to[lowest(group_members[reg - GROUP + i])];
+		registers &= ~(BIT(reg + write->length) - 1);
 	}
 	return count;
 }

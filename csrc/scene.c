@@ -1,5 +1,7 @@
 #include "scene.h"
 
+#include <string.h>
+
 /* Finer steps than this would not change an 8-bit level. */
 enum { FADE_STEPS = 1024 };
 
@@ -22,6 +24,15 @@ void lv_scene_lock(struct lv_scene *scene)
 void lv_scene_unlock(struct lv_scene *scene)
 {
 	pthread_mutex_unlock(&scene->mutex);
+}
+
+/* With a constant size for the usual LED, this needs no call. */
+static void copy_levels(uint8_t *to, const uint8_t *from, int colors)
+{
+	if (colors == 3)
+		memcpy(to, from, 3);
+	else
+		memcpy(to, from, colors);
 }
 
 static void no_later_than(int64_t *next_ns, int64_t moment_ns)
@@ -69,18 +80,23 @@ static struct lv_layer *top_layer(const struct lv_scene *scene, uint32_t led)
 static void cell_levels(const struct lv_cell *cell, int colors, uint8_t *levels, int64_t now_ns,
 			int64_t *next_ns)
 {
-	for (int i = 0; i < colors; i++)
-		levels[i] = cell->levels[i];
+	copy_levels(levels, cell->levels, colors);
 	apply_fade(&cell->fade, levels, colors, now_ns, next_ns);
 }
 
 static void shown_levels(const struct lv_scene *scene, uint32_t led, uint8_t *levels, int64_t now_ns,
 			 int64_t *next_ns)
 {
-	int colors = scene->leds[led].colors;
+	int colors = scene->colors[led];
 
 	cell_levels(&top_layer(scene, led)->cells[led], colors, levels, now_ns, next_ns);
-	apply_fade(&scene->leds[led].handover, levels, colors, now_ns, next_ns);
+	apply_fade(&scene->handovers[led], levels, colors, now_ns, next_ns);
+}
+
+static void stay_restless(struct lv_scene *scene, int64_t until_ns)
+{
+	if (until_ns > scene->restless_until_ns)
+		scene->restless_until_ns = until_ns;
 }
 
 static struct lv_fade fade_from_shown(const struct lv_scene *scene, uint32_t led,
@@ -97,8 +113,10 @@ static void release_cell(struct lv_scene *scene, struct lv_layer *layer, uint32_
 			 int64_t fade_ns, int64_t now_ns)
 {
 	if (top_layer(scene, led) == layer)
-		scene->leds[led].handover = fade_from_shown(scene, led, fade_ns, now_ns);
+		scene->handovers[led] = fade_from_shown(scene, led, fade_ns, now_ns);
 	layer->cells[led] = (struct lv_cell){ 0 };
+	if (fade_ns)
+		stay_restless(scene, now_ns + fade_ns);
 }
 
 static void expire(struct lv_scene *scene, uint32_t led, int64_t now_ns, int64_t *next_ns)
@@ -124,9 +142,9 @@ static void cover(struct lv_scene *scene, struct lv_layer *layer, uint32_t led,
 
 	cell->order = scene->last_order;
 	if (top_layer(scene, led) == layer)
-		scene->leds[led].handover = options->streamed ? fade : (struct lv_fade){ 0 };
+		scene->handovers[led] = options->streamed ? fade : (struct lv_fade){ 0 };
 	else if (was_covered)
-		cell_levels(cell, scene->leds[led].colors, fade.from, now_ns, &(int64_t){ 0 });
+		cell_levels(cell, scene->colors[led], fade.from, now_ns, &(int64_t){ 0 });
 	cell->fade = options->streamed ? (struct lv_fade){ 0 } : fade;
 }
 
@@ -145,9 +163,11 @@ void lv_scene_write(struct lv_scene *scene, struct lv_layer *layer, struct lv_ra
 		cell->expires_ns = options->timeout_ns ? now_ns + options->timeout_ns : 0;
 		cell->release_fade_ns = options->fade_ns;
 		cell->owner = options->owner;
-		for (int i = 0, colors = scene->leds[led].colors; i < colors; i++)
-			cell->levels[i] = *levels++;
+		copy_levels(cell->levels, levels, scene->colors[led]);
+		levels += scene->colors[led];
 	}
+	if (options->fade_ns || options->timeout_ns)
+		stay_restless(scene, now_ns + options->fade_ns + options->timeout_ns);
 	scene->unsent_frames += options->streamed;
 	lv_scene_unlock(scene);
 }
@@ -199,10 +219,19 @@ int64_t lv_scene_mix(struct lv_scene *scene, struct lv_range range, uint8_t *lev
 
 	lv_scene_lock(scene);
 	for (uint32_t led = range.first_led; led < range.first_led + range.led_count; led++) {
-		expire(scene, led, now_ns, &next_ns);
-		shown_levels(scene, led, levels, now_ns, &next_ns);
-		levels += scene->leds[led].colors;
+		int colors = scene->colors[led];
+
+		if (scene->restless_until_ns) {
+			expire(scene, led, now_ns, &next_ns);
+			shown_levels(scene, led, levels, now_ns, &next_ns);
+		} else {
+			copy_levels(levels, top_layer(scene, led)->cells[led].levels, colors);
+		}
+		levels += colors;
 	}
+	/* Only a mix of every LED has applied every time-out. */
+	if (range.led_count == scene->led_count && now_ns >= scene->restless_until_ns)
+		scene->restless_until_ns = 0;
 	lv_scene_unlock(scene);
 	return next_ns;
 }

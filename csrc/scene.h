@@ -30,15 +30,11 @@ struct lv_layer {
 	struct lv_cell *cells;
 };
 
-struct lv_led {
-	uint8_t colors;
-	struct lv_fade handover; /* from one layer to another */
-};
-
 struct lv_scene {
 	pthread_mutex_t mutex;
-	struct lv_led *leds;
 	uint32_t led_count;
+	const uint8_t *colors;     /* how many each LED has */
+	struct lv_fade *handovers; /* of each LED, from one layer to another */
 	/* The first is the default layer, which covers every LED and lies under all others. */
 	struct lv_layer *layers[LV_MAX_LAYERS];
 	size_t layer_count;
@@ -46,6 +42,8 @@ struct lv_scene {
 	uint8_t master;
 	struct lv_fade master_fade;
 
+	/* No fade or time-out lasts beyond this. From then on, mixing need not look for any. */
+	int64_t restless_until_ns;
 	int64_t last_order;
 	uint64_t unsent_frames; /* from streams */
 };

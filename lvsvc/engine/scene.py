@@ -20,8 +20,10 @@ class Scene:
     def __init__(self, leds: Sequence[Led]) -> None:
         self.all = LedRange(0, len(leds))
         self.size = sum(len(led.colors) for led in leds)
-        self._leds = ffi.new("struct lv_led[]", [{"colors": len(led.colors)} for led in leds])
-        self.core = ffi.new("struct lv_scene *", {"leds": self._leds, "led_count": len(leds)})
+        self._colors = ffi.new("uint8_t[]", [len(led.colors) for led in leds])
+        self._handovers = ffi.new("struct lv_fade[]", len(leds))
+        fields = {"led_count": len(leds), "colors": self._colors, "handovers": self._handovers}
+        self.core = ffi.new("struct lv_scene *", fields)
         lib.lv_scene_init(self.core)
         self.layers: dict[str, Any] = {}
         self._cells: dict[str, Any] = {}
@@ -86,7 +88,10 @@ class Scene:
     def copy_led(self, led: int, other: "Scene", other_led: int) -> None:
         """With its layers, fades and time-outs."""
         with other.locked():
-            self._leds[led] = other._leds[other_led]
+            self._handovers[led] = other._handovers[other_led]
+            self.core.restless_until_ns = max(
+                self.core.restless_until_ns, other.core.restless_until_ns
+            )
             for name, layer in other.layers.items():
                 self.layer(name, layer.priority).cells[led] = layer.cells[other_led]
 

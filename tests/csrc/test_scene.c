@@ -5,15 +5,17 @@
 enum { MS = 1000000, LOW = 1, HIGH = 2 };
 
 static const struct lv_range LED = { 0, 1 };
-static struct lv_led led;
+static const uint8_t colors = 1;
+static struct lv_fade handover;
 static struct lv_cell cells[3];
 static struct lv_layer layers[] = { { 0, &cells[0] }, { -5, &cells[1] }, { 7, &cells[2] } };
-static struct lv_scene scene = { .leds = &led, .led_count = 1, .layer_count = 3 };
+static struct lv_scene scene = { .led_count = 1, .colors = &colors, .handovers = &handover,
+				 .layer_count = 3 };
 static int64_t next_ns;
 
 static void start(void)
 {
-	led = (struct lv_led){ .colors = 1 };
+	handover = (struct lv_fade){ 0 };
 	for (int i = 0; i < 3; i++) {
 		cells[i] = (struct lv_cell){ 0 };
 		scene.layers[i] = &layers[i];
