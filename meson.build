@@ -26,6 +26,7 @@ install_subdir(
     'client/__pycache__',
     'dbus/__pycache__',
     'engine/__pycache__',
+    'nodes/__pycache__',
     'sim/__pycache__',
     'transport/__pycache__',
   ],

@@ -2,7 +2,7 @@
 
 import time
 
-from bench.contenders import Stage, full_bus, lv_chips
+from bench.contenders import AS_SHIPPED, Stage, full_bus, lv_chips
 from bench.measure import cpu_ns, report, require, video
 
 _CALLS = 1200
@@ -12,7 +12,7 @@ def set_frame(stage: Stage) -> None:
     frames = video()
     for library in "dbus_next", "dbus_fast":
         node = stage.node(paced=True)
-        with stage.daemon(full_bus(node), library=library) as daemon:
+        with stage.daemon(full_bus(node), *AS_SHIPPED, library=library) as daemon:
             before_ns, start_s = cpu_ns(daemon.process.pid), time.monotonic()
             for tick in range(_CALLS):
                 daemon.client.set_frame("sign", frames[tick % len(frames)])

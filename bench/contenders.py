@@ -18,6 +18,8 @@ from support import boards, stand_in
 from support.daemon import Daemon
 from support.waiting import wait_for
 
+AS_SHIPPED = ("--runtime-dir", "{}")
+
 _OLA_PORT = 9010
 _OLA_PIXELS = (150, 150, 148)
 
@@ -66,7 +68,10 @@ def lv_chips() -> Callable[[Any], bytes]:
 @contextmanager
 def lvsvc(stage: Stage, paced: bool = False, **keys: Any) -> Iterator[Contender]:
     node = stage.node(paced)
-    with stage.daemon(full_bus(node, **keys)) as daemon, daemon.client.stream("sign") as stream:
+    with (
+        stage.daemon(full_bus(node, **keys), *AS_SHIPPED) as daemon,
+        daemon.client.stream("sign") as stream,
+    ):
         yield Contender(daemon.process.pid, node, stream.send, lv_chips())
 
 

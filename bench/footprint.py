@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-from bench.contenders import Stage, full_bus
+from bench.contenders import AS_SHIPPED, Stage, full_bus
 from bench.measure import play, report, require
 from lvsvc.cli.private_bus import running
 
@@ -37,7 +37,7 @@ def _seconds_for_asyncio() -> float:
 
 def memory_and_start(stage: Stage) -> None:
     for library in "dbus_next", "dbus_fast":
-        with stage.daemon(full_bus(stage.node()), library=library) as daemon:
+        with stage.daemon(full_bus(stage.node()), *AS_SHIPPED, library=library) as daemon:
             with daemon.client.stream("sign") as stream:
                 play(stream.send, 1)
             megabytes = _status_total(f"{daemon.process.pid}/status", "VmRSS") * 1024 / 1e6
@@ -53,7 +53,7 @@ def memory_and_start(stage: Stage) -> None:
 
 def idle(stage: Stage) -> None:
     for refresh_ms in 1000, 0:
-        with stage.daemon(full_bus(stage.node(), refresh_ms=refresh_ms)) as daemon:
+        with stage.daemon(full_bus(stage.node(), refresh_ms=refresh_ms), *AS_SHIPPED) as daemon:
             daemon.client.set("sign", 9, fade_ms=100)
             time.sleep(1.5)
             tasks = f"{daemon.process.pid}/task/*/status"

@@ -14,6 +14,8 @@ void lv_scene_init(struct lv_scene *scene)
 	pthread_mutex_init(&scene->mutex, &attributes);
 	pthread_mutexattr_destroy(&attributes);
 	scene->master = 255;
+	for (uint32_t led = 0; led < scene->led_count; led++)
+		memset(scene->lamps[led].intensities, 255, LV_MAX_COLORS);
 }
 
 void lv_scene_lock(struct lv_scene *scene)
@@ -77,11 +79,17 @@ static struct lv_layer *top_layer(const struct lv_scene *scene, uint32_t led)
 	return top;
 }
 
-static void cell_levels(const struct lv_cell *cell, int colors, uint8_t *levels, int64_t now_ns,
-			int64_t *next_ns)
+static void cell_levels(const struct lv_scene *scene, const struct lv_layer *layer, uint32_t led,
+			uint8_t *levels, int64_t now_ns, int64_t *next_ns)
 {
-	copy_levels(levels, cell->levels, colors);
-	apply_fade(&cell->fade, levels, colors, now_ns, next_ns);
+	const struct lv_lamp *lamp = &scene->lamps[led];
+	int colors = scene->colors[led];
+
+	if (layer == scene->layers[0] && lamp->pattern.step_count)
+		lv_lamp_levels(lamp, lv_lamp_brightness(lamp, now_ns, next_ns), levels, colors);
+	else
+		copy_levels(levels, layer->cells[led].levels, colors);
+	apply_fade(&layer->cells[led].fade, levels, colors, now_ns, next_ns);
 }
 
 static void shown_levels(const struct lv_scene *scene, uint32_t led, uint8_t *levels, int64_t now_ns,
@@ -89,12 +97,13 @@ static void shown_levels(const struct lv_scene *scene, uint32_t led, uint8_t *le
 {
 	int colors = scene->colors[led];
 
-	cell_levels(&top_layer(scene, led)->cells[led], colors, levels, now_ns, next_ns);
+	cell_levels(scene, top_layer(scene, led), led, levels, now_ns, next_ns);
 	apply_fade(&scene->handovers[led], levels, colors, now_ns, next_ns);
 }
 
 static void stay_restless(struct lv_scene *scene, int64_t until_ns)
 {
+	scene->changed = true;
 	if (until_ns > scene->restless_until_ns)
 		scene->restless_until_ns = until_ns;
 }
@@ -115,8 +124,10 @@ static void release_cell(struct lv_scene *scene, struct lv_layer *layer, uint32_
 	if (top_layer(scene, led) == layer)
 		scene->handovers[led] = fade_from_shown(scene, led, fade_ns, now_ns);
 	layer->cells[led] = (struct lv_cell){ 0 };
-	if (fade_ns)
-		stay_restless(scene, now_ns + fade_ns);
+	if (layer == scene->layers[0])
+		lv_lamp_set_brightness(&scene->lamps[led], 0);
+	/* Also without a fade: a pattern may come to light. */
+	stay_restless(scene, now_ns + fade_ns);
 }
 
 static void expire(struct lv_scene *scene, uint32_t led, int64_t now_ns, int64_t *next_ns)
@@ -144,7 +155,7 @@ static void cover(struct lv_scene *scene, struct lv_layer *layer, uint32_t led,
 	if (top_layer(scene, led) == layer)
 		scene->handovers[led] = options->streamed ? fade : (struct lv_fade){ 0 };
 	else if (was_covered)
-		cell_levels(cell, scene->colors[led], fade.from, now_ns, &(int64_t){ 0 });
+		cell_levels(scene, layer, led, fade.from, now_ns, &(int64_t){ 0 });
 	cell->fade = options->streamed ? (struct lv_fade){ 0 } : fade;
 }
 
@@ -164,10 +175,13 @@ void lv_scene_write(struct lv_scene *scene, struct lv_layer *layer, struct lv_ra
 		cell->release_fade_ns = options->fade_ns;
 		cell->owner = options->owner;
 		copy_levels(cell->levels, levels, scene->colors[led]);
+		if (layer == scene->layers[0])
+			lv_lamp_set_levels(&scene->lamps[led], levels, scene->colors[led]);
 		levels += scene->colors[led];
 	}
 	if (options->fade_ns || options->timeout_ns)
 		stay_restless(scene, now_ns + options->fade_ns + options->timeout_ns);
+	scene->changed = true;
 	scene->unsent_frames += options->streamed;
 	lv_scene_unlock(scene);
 }
@@ -178,6 +192,21 @@ void lv_scene_release(struct lv_scene *scene, struct lv_layer *layer, struct lv_
 	lv_scene_lock(scene);
 	for (uint32_t led = range.first_led; led < range.first_led + range.led_count; led++)
 		release_cell(scene, layer, led, fade_ns, now_ns);
+	lv_scene_unlock(scene);
+}
+
+void lv_scene_show_lamp(struct lv_scene *scene, uint32_t led, int64_t now_ns)
+{
+	const struct lv_lamp *lamp = &scene->lamps[led];
+
+	lv_scene_lock(scene);
+	struct lv_cell *cell = &scene->layers[0]->cells[led];
+
+	*cell = (struct lv_cell){ 0 };
+	lv_lamp_levels(lamp, lamp->brightness, cell->levels, scene->colors[led]);
+	if (top_layer(scene, led) == scene->layers[0])
+		scene->handovers[led].duration_ns = 0;
+	stay_restless(scene, now_ns);
 	lv_scene_unlock(scene);
 }
 
@@ -213,6 +242,19 @@ void lv_scene_set_master(struct lv_scene *scene, uint8_t level, int64_t fade_ns,
 	lv_scene_unlock(scene);
 }
 
+/* Of many blinking LEDs, only a few change in each frame. */
+static const struct lv_shown *look_at(struct lv_scene *scene, uint32_t led, int64_t now_ns)
+{
+	struct lv_shown *shown = &scene->shown[led];
+
+	if (scene->changed || now_ns >= shown->until_ns) {
+		shown->until_ns = INT64_MAX;
+		expire(scene, led, now_ns, &shown->until_ns);
+		shown_levels(scene, led, shown->levels, now_ns, &shown->until_ns);
+	}
+	return shown;
+}
+
 int64_t lv_scene_mix(struct lv_scene *scene, struct lv_range range, uint8_t *levels, int64_t now_ns)
 {
 	int64_t next_ns = INT64_MAX;
@@ -222,16 +264,21 @@ int64_t lv_scene_mix(struct lv_scene *scene, struct lv_range range, uint8_t *lev
 		int colors = scene->colors[led];
 
 		if (scene->restless_until_ns) {
-			expire(scene, led, now_ns, &next_ns);
-			shown_levels(scene, led, levels, now_ns, &next_ns);
+			const struct lv_shown *shown = look_at(scene, led, now_ns);
+
+			copy_levels(levels, shown->levels, colors);
+			no_later_than(&next_ns, shown->until_ns);
 		} else {
 			copy_levels(levels, top_layer(scene, led)->cells[led].levels, colors);
 		}
 		levels += colors;
 	}
-	/* Only a mix of every LED has applied every time-out. */
-	if (range.led_count == scene->led_count && now_ns >= scene->restless_until_ns)
-		scene->restless_until_ns = 0;
+	/* Only a mix of every LED has looked at everything. */
+	if (range.led_count == scene->led_count && scene->restless_until_ns) {
+		scene->changed = false;
+		if (now_ns >= scene->restless_until_ns && next_ns == INT64_MAX)
+			scene->restless_until_ns = 0;
+	}
 	lv_scene_unlock(scene);
 	return next_ns;
 }

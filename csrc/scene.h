@@ -6,7 +6,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { LV_MAX_COLORS = 13, LV_MAX_LAYERS = 128 };
+#include "lamp.h"
+
+enum { LV_MAX_LAYERS = 128 };
 
 /* A way from old levels to new ones, which may themselves be moving. */
 struct lv_fade {
@@ -30,11 +32,20 @@ struct lv_layer {
 	struct lv_cell *cells;
 };
 
+/* What an LED showed at the last mix, which holds until a time or until the scene is changed. */
+struct lv_shown {
+	int64_t until_ns;
+	uint8_t levels[LV_MAX_COLORS];
+};
+
 struct lv_scene {
 	pthread_mutex_t mutex;
 	uint32_t led_count;
 	const uint8_t *colors;     /* how many each LED has */
 	struct lv_fade *handovers; /* of each LED, from one layer to another */
+	struct lv_lamp *lamps;
+	struct lv_shown *shown;
+	bool changed;
 	/* The first is the default layer, which covers every LED and lies under all others. */
 	struct lv_layer *layers[LV_MAX_LAYERS];
 	size_t layer_count;
@@ -42,7 +53,7 @@ struct lv_scene {
 	uint8_t master;
 	struct lv_fade master_fade;
 
-	/* No fade or time-out lasts beyond this. From then on, mixing need not look for any. */
+	/* 0 while no fade, time-out or pattern needs looking at; else when the known ones end. */
 	int64_t restless_until_ns;
 	int64_t last_order;
 	uint64_t unsent_frames; /* from streams */
@@ -60,6 +71,7 @@ struct lv_options {
 	bool streamed; /* fades only when it takes or leaves an LED */
 };
 
+/* Once its arrays are in place. */
 void lv_scene_init(struct lv_scene *scene);
 
 /* For changing fields, or for making several calls one step. It nests. */
@@ -72,6 +84,9 @@ void lv_scene_write(struct lv_scene *scene, struct lv_layer *layer, struct lv_ra
 /* The default layer cannot uncover an LED, and turns it off instead. */
 void lv_scene_release(struct lv_scene *scene, struct lv_layer *layer, struct lv_range range,
 		      int64_t fade_ns, int64_t now_ns);
+
+/* After a lamp has been changed directly: the default layer follows, with no fade or time-out. */
+void lv_scene_show_lamp(struct lv_scene *scene, uint32_t led, int64_t now_ns);
 
 void lv_scene_release_owned(struct lv_scene *scene, uint32_t owner, int64_t now_ns);
 

@@ -23,6 +23,27 @@
       <arg name="layers" type="a(sisbasas)" direction="out"/>
     </method>
 
+    <!--
+      Starts a trigger on the default layer of these LEDs, in step. An LED that has this trigger
+      already keeps the settings that are not given. The triggers and their settings:
+        none, default-on
+        timer       delay_on u, delay_off u (ms)
+        oneshot     delay_on u, delay_off u, invert b, and shot b, which fires it
+        heartbeat   invert b
+        pattern     pattern au (level, ms, level, ms, ...), repeat i (-1 is for ever)
+      Setting an LED to black removes its trigger. Other levels become its colour.
+    -->
+    <method name="SetTrigger">
+      <arg name="leds" type="as" direction="in"/>
+      <arg name="trigger" type="s" direction="in"/>
+      <arg name="settings" type="a{sv}" direction="in"/>
+    </method>
+
+    <!-- The trigger and its settings, for each LED that has one. -->
+    <method name="ListTriggers">
+      <arg name="triggers" type="a{s(sa{sv})}" direction="out"/>
+    </method>
+
     <!-- Each LED's name, bus, chip, colours and outputs, in the order of the board's frame. -->
     <method name="ListLeds">
       <arg name="leds" type="a(sssasas)" direction="out"/>

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import signal
+from contextlib import AsyncExitStack
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,6 +23,7 @@ log = logging.getLogger(__name__)
 class Settings(NamedTuple):
     config: Path | None
     device_tree: Path | None
+    runtime_dir: Path | None
     session: bool
     simulate: bool
 
@@ -41,8 +43,16 @@ async def serve(settings: Settings) -> None:
         simulator.wire_up(board)
     engine = Engine(board, simulator or Linux())
     provisioner = Provisioner(source, engine, simulator)
-    try:
+    async with AsyncExitStack() as stack:
+        stack.push_async_callback(provisioner.stop)
         await provisioner.start()
+        if settings.runtime_dir:
+            from lvsvc.nodes.mount import Mount
+
+            settings.runtime_dir.mkdir(parents=True, exist_ok=True)
+            mount = Mount(engine, settings.runtime_dir)
+            stack.push_async_callback(mount.stop)
+            await mount.start()
         service.Service(connection, RootObject(engine, simulator, provisioner.reload))
         await service.take_name(connection)
         kind = "simulated chip" if simulator else "chip"
@@ -50,8 +60,6 @@ async def serve(settings: Settings) -> None:
             "ready: %s, %s", counted(len(engine.chips), kind), counted(len(engine.leds), "LED")
         )
         await _run_until_stopped(stop, engine, connection)
-    finally:
-        await provisioner.stop()
 
 
 async def _run_until_stopped(stop: asyncio.Event, engine: Engine, connection: Any) -> None:

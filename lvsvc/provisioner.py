@@ -12,6 +12,7 @@ from lvsvc.board.problems import BoardError, Problem
 from lvsvc.engine.engine import Engine
 from lvsvc.engine.futures import Done
 from lvsvc.errors import Error
+from lvsvc.nodes.uleds import KernelLeds
 from lvsvc.sim.simulator import Simulator
 
 log = logging.getLogger(__name__)
@@ -25,6 +26,7 @@ class Provisioner:
         self._source = source
         self._engine = engine
         self._simulator = simulator
+        self._kernel_leds = KernelLeds(engine)
         self._lock = asyncio.Lock()
         self._tasks: set[Done] = set()
         self._reported: list[Problem] = []
@@ -38,12 +40,14 @@ class Provisioner:
             if self._simulator is None:
                 self._watch_devices()
             await self._engine.start()
+            await self._kernel_leds.follow_board()
 
     async def stop(self) -> None:
         if self._stop_watching:
             self._stop_watching()
         # The lock is never released, so no later reload can start a bus.
         await self._lock.acquire()
+        self._kernel_leds.stop()
         await self._engine.stop()
 
     def reload(self) -> Done:
@@ -82,6 +86,7 @@ class Provisioner:
         if self._simulator:
             self._simulator.wire_up(board)
         await self._engine.apply(board)
+        await self._kernel_leds.follow_board()
 
     def _report_skipped(self) -> None:
         for problem in self._source.skipped:

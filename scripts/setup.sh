@@ -24,11 +24,11 @@ need_packages() {
 
 need_test_packages() {
 	# dtschema builds libfdt's bindings with swig.
-	need_packages device-tree-compiler git swig systemd
+	need_packages brightnessctl device-tree-compiler git swig systemd
 }
 
 need_kernel_packages() {
-	need_packages bc bison busybox-static flex fuse3 kmod libelf-dev linux-source make \
+	need_packages bc bison busybox-static flex kmod libelf-dev linux-source make \
 		qemu-system-x86 sigrok-cli udev xz-utils
 }
 
@@ -36,7 +36,7 @@ need_kernel_packages() {
 install_project() {
 	local python=${PYTHON:-python3} broker=dbus
 	command -v dbus-daemon >/dev/null && broker=
-	need_packages gcc libc6-dev pkg-config python3-dev python3-venv libudev1 $broker
+	need_packages gcc libc6-dev pkg-config python3-dev python3-venv fuse3 libudev1 $broker
 	if ! "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))'; then
 		echo "lvsvc needs Python 3.11 or later: install one, and name it in PYTHON" >&2
 		exit 1

@@ -76,7 +76,7 @@ def _read_leds(sections: list[Section], chips: dict[str, Declared]) -> dict[str,
     for section in sections:
         section.require("chip", quoted(next(iter(chips), "tile")))
         chip = chips.get(section.reference("chip", chips) or "")
-        inherited = leds.read_default_state(chip.section, "off") if chip else "off"
+        inherited = leds.Inherited().overridden_by(chip.section) if chip else leds.Inherited()
         led = leds.read_led(section, chip.model if chip else None, inherited)
         if chip is None or led is None:
             continue

@@ -7,7 +7,7 @@ from lvsvc.board.model import Bus, Chip, ControlLine, Setup
 from lvsvc.board.section import Section
 from lvsvc.text import either
 
-_SHARED_KEYS = ("bus", "model", "address", "max-current-ma", "default-state", "gamma")
+_SHARED_KEYS = ("bus", "model", "address", "max-current-ma", "gamma", *leds.INHERITED_KEYS)
 KEYS = (*_SHARED_KEYS, *lv.KEYS, *ncp5608.KEYS)
 
 
@@ -25,7 +25,7 @@ class Declared(NamedTuple):
 def read_chips(section: Section, bus: Bus | None, bus_reset: ControlLine | None) -> list[Declared]:
     section.allow_only(KEYS)
     model = _read_model(section)
-    default_state = leds.read_default_state(section, "off")
+    inherited = leds.Inherited().overridden_by(section)
     gamma = section.number("gamma", 0.1, 5) or 1.0
     protocol = bus.wiring.protocol if bus else None
     addresses, reset = range(0), None
@@ -49,7 +49,7 @@ def read_chips(section: Section, bus: Bus | None, bus_reset: ControlLine | None)
         address = addresses[index] if index < len(addresses) else None
         chip = None
         if setup is not None and address is not None:
-            own_leds = () if section.has_led_nodes else leds.defaults(name, setup, default_state)
+            own_leds = () if section.has_led_nodes else leds.defaults(name, setup, inherited)
             chip = Chip(name, address, setup, reset, own_leds, gamma)
         declared.append(Declared(section, name, bus.name if bus else None, model, address, chip))
     return declared

@@ -1,52 +1,82 @@
 """The keys of [led.NAME], and the LEDs of a chip that declares none."""
 
-from lvsvc.board import parts
+from collections.abc import Collection
+from typing import NamedTuple
+
+from lvsvc.board import parts, triggers
 from lvsvc.board.model import COLORS, RGB, Led, LvSetup, Setup
 from lvsvc.board.section import Section
+from lvsvc.board.triggers import Trigger
+from lvsvc.errors import InvalidArgsError
 from lvsvc.text import either, quoted, suggest
 
-KEYS = ("chip", "outputs", "default-state", "on-exit")
+INHERITED_KEYS = ("default-state", "kernel-led")
+KEYS = ("chip", "outputs", "on-exit", "default-trigger", "trigger-pattern", *INHERITED_KEYS)
 
 
-def read_default_state(section: Section, inherited: str) -> str:
-    return section.choice("default-state", ("off", "on")) or inherited
+class Inherited(NamedTuple):
+    """What an LED takes from its chip, unless it says otherwise."""
+
+    default_state: str = "off"
+    kernel_led: bool = False
+
+    def overridden_by(self, section: Section) -> "Inherited":
+        default_state = section.choice("default-state", ("off", "on")) or self.default_state
+        return Inherited(default_state, section.flag("kernel-led", self.kernel_led))
+
+    def for_pins(self, pins: Collection[str]) -> "Inherited":
+        # A torch comes on by itself only if its own table says so.
+        return self._replace(default_state="off") if "flash" in pins else self
 
 
-def defaults(chip: str, setup: Setup, default_state: str) -> tuple[Led, ...]:
+def defaults(chip: str, setup: Setup, inherited: Inherited) -> tuple[Led, ...]:
     if isinstance(setup, LvSetup):
         return tuple(
             Led(
                 f"{chip}:rgb:indicator-{index + 1}",
                 RGB,
                 tuple(3 * index + bank for bank in setup.color_banks),
-                default_state,
+                *inherited,
             )
             for index in range(8)
         )
     return tuple(
-        Led(f"{chip}:white:{pin}", ("white",), (index,), _inherit(default_state, (pin,)))
+        Led(f"{chip}:white:{pin}", ("white",), (index,), *inherited.for_pins([pin]))
         for index, pin in enumerate(setup.pins)
     )
 
 
-def read_led(section: Section, model: str | None, chip_default_state: str) -> Led | None:
+def read_led(section: Section, model: str | None, inherited: Inherited) -> Led | None:
     section.allow_only(KEYS)
     section.require("outputs", '{ red = "R1", green = "G1", blue = "B1" }')
     pins = parts.NCP5608_PINS if model == parts.NCP5608 else parts.LV_PINS
     outputs = _read_outputs(section, pins if model else (*pins, *parts.NCP5608_PINS))
-    inherited = _inherit(chip_default_state, tuple(outputs.values()))
-    default_state = read_default_state(section, inherited)
+    own = inherited.for_pins(outputs.values()).overridden_by(section)
     on_exit = section.choice("on-exit", ("off", "hold"))
+    trigger = _read_trigger(section)
     if not outputs or model is None:
         return None
     colors = tuple(color for color in COLORS if color in outputs)
     indexes = tuple(pins.index(outputs[color]) for color in colors)
-    return Led(section.name, colors, indexes, default_state, on_exit)
+    return Led(section.name, colors, indexes, *own, on_exit, trigger)
 
 
-def _inherit(chip_default_state: str, pins: tuple[str, ...]) -> str:
-    # A torch comes on by itself only if its own table says so.
-    return "off" if "flash" in pins else chip_default_state
+def _read_trigger(section: Section) -> Trigger:
+    name = section.choice("default-trigger", triggers.SETTINGS, "none")
+    trigger, numbers = triggers.named(name or "none"), section.value("trigger-pattern")
+    if name is None or numbers is None:
+        return trigger
+    if name not in ("timer", "oneshot", "pattern"):
+        section.forbid(["trigger-pattern"], "needs the timer, oneshot or pattern trigger")
+    elif name != "pattern" and not (isinstance(numbers, list) and len(numbers) == 2):
+        section.reject("trigger-pattern", "two times in ms: on, then off")
+    else:
+        delays = numbers if name != "pattern" and isinstance(numbers, list) else []
+        try:
+            return trigger.changed(dict(zip(trigger.settings, delays or [numbers], strict=False)))
+        except InvalidArgsError as error:
+            section.report("trigger-pattern", str(error), "correct the numbers")
+    return trigger
 
 
 def _read_outputs(section: Section, pins: tuple[str, ...]) -> dict[str, str]:

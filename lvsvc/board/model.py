@@ -3,6 +3,7 @@
 from typing import NamedTuple, TypeAlias
 
 from lvsvc.board import parts
+from lvsvc.board.triggers import Trigger
 
 RGB = ("red", "green", "blue")
 # The kernel's names, in the order in which a frame lists them.
@@ -52,7 +53,9 @@ class Led(NamedTuple):
     colors: tuple[str, ...]
     outputs: tuple[int, ...]  # for each colour, an index into the chip's pins
     default_state: str
+    kernel_led: bool
     on_exit: str | None = None  # None for the bus's
+    default_trigger: Trigger = Trigger()
 
 
 class Heat(NamedTuple):

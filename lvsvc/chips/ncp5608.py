@@ -29,6 +29,8 @@ class Ncp5608Driver(Driver):
         self._backlight.step_ua = setup.backlight_leds * step_uv / setup.backlight_iref_ohms
         self._torch.step_ua = parts.NCP5608_FLASH_LEDS * step_uv / setup.flash_iref_ohms
         self.set_current_codes(self.current_codes([setup.backlight_limit_ua, setup.torch_limit_ua]))
+        # For the next strobe that comes through the LED node.
+        self.preset_ua, self.preset_us = self.max_strobe_ua, setup.flash_max_us
 
     @property
     def currents_ua(self) -> tuple[int, ...]:

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import NoReturn
@@ -15,6 +16,11 @@ TARGET_HELP = 'a bus, chip or LED, or "all"'
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {printable(message)}\nTry `{self.prog} --help`.\n")
+
+
+def _path(text: str) -> Path:
+    """Absolute, since libfuse changes the working directory."""
+    return Path(text).absolute()
 
 
 def number(low: float, high: float) -> Callable[[str], float]:
@@ -44,9 +50,9 @@ class _Commands:
         parser.set_defaults(handler=handler)
         if "config" in flags:
             text = "the board file (default: /etc/lvsvc/board.toml)"
-            parser.add_argument("--config", type=Path, metavar="FILE", help=text)
+            parser.add_argument("--config", type=_path, metavar="FILE", help=text)
             text = "the device tree's folder (default: the running kernel's)"
-            parser.add_argument("--device-tree", type=Path, metavar="DIR", help=text)
+            parser.add_argument("--device-tree", type=_path, metavar="DIR", help=text)
         if "session" in flags:
             parser.add_argument("--session", action="store_true", help="use the session bus")
         if "json" in flags:
@@ -68,8 +74,20 @@ class _Commands:
         return parser
 
 
+def _add_folder(parser: argparse.ArgumentParser, kind: str, purpose: str) -> None:
+    variable = f"{kind.upper()}_DIRECTORY"
+    parser.add_argument(
+        f"--{kind}-dir",
+        type=_path,
+        metavar="DIR",
+        default=os.environ.get(variable, "").partition(":")[0] or None,
+        help=f"{purpose} (default: ${variable})",
+    )
+
+
 def _add_service_commands(commands: _Commands) -> None:
     serve = commands.add("serve", "serve.run", "run the service", "config", "session")
+    _add_folder(serve, "runtime", "for the LED nodes")
     serve.add_argument("--simulate", action="store_true", help="drive simulated chips")
     commands.add("check", "check.run", "check a board; touches no device", "config", "json")
     claims = commands.add("claims", "claims.run", "exit with 0 if the board uses a node", "config")
@@ -101,6 +119,20 @@ def _add_client_commands(commands: _Commands) -> None:
     commands.add("reset", "control.reset", "reset chips and restore them", "session", "target?")
 
     commands.add("reload", "control.reload", "apply changed board files", "session")
+
+    summary = "show or start the triggers of LEDs"
+    trigger = commands.add("trigger", "trigger.run", summary, "session", "json", "target?")
+    trigger.add_argument(
+        "trigger", nargs="?", help="none, default-on, timer, oneshot, heartbeat or pattern"
+    )
+    trigger.add_argument("--delay-on", type=int, metavar="MS", help="for timer and oneshot")
+    trigger.add_argument("--delay-off", type=int, metavar="MS", help="for timer and oneshot")
+    trigger.add_argument(
+        "--invert", action=argparse.BooleanOptionalAction, help="for oneshot and heartbeat"
+    )
+    trigger.add_argument("--shot", action="store_true", default=None, help="fire a oneshot")
+    trigger.add_argument("--pattern", metavar="'LEVEL MS ...'", help="each level ramps to the next")
+    trigger.add_argument("--repeat", type=int, metavar="N", help="of a pattern; -1 is for ever")
 
     flash = commands.add("flash", "control.flash", "fire an NCP5608's flash", "session")
     flash.add_argument("chip", nargs="?", help="needed if the board has several")

@@ -12,8 +12,14 @@ from lvsvc.transport.base import DeviceError
 def run(arguments: Namespace) -> int:
     node = os.path.realpath(arguments.node)
     uses = _uses_gpiochip if os.path.basename(node).startswith("gpiochip") else _uses_device
+    if os.path.basename(node) == "uleds":
+        uses = _uses_uleds
     board = BoardSource(arguments.config, arguments.device_tree).load()
     return 0 if any(uses(bus, node) for bus in board.buses) else 1
+
+
+def _uses_uleds(bus: Bus, node: str) -> bool:
+    return any(led.kernel_led for chip in bus.chips for led in chip.leds)
 
 
 def _uses_gpiochip(bus: Bus, node: str) -> bool:

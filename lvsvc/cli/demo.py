@@ -16,6 +16,7 @@ from lvsvc.cli import demo_show
 from lvsvc.cli.private_bus import private_bus, running
 from lvsvc.cli.screen import Screen
 from lvsvc.client import Client, Error, UnavailableError
+from lvsvc.nodes import mountpoint
 
 _PERIOD_S = 1 / 15
 _PLAIN_FRAMES_S = (0.0, 0.4, 0.8)
@@ -29,6 +30,7 @@ def run(arguments: Namespace) -> None:
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         parent = "/tmp" if len(tempfile.gettempdir()) > _LONGEST_TEMP_PATH else None
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="lvsvc-", dir=parent)))
+        stack.callback(mountpoint.unmount, mountpoint.of(folder))
         address = stack.enter_context(private_bus(folder))
         client = stack.enter_context(_service(address, folder))
         print(
@@ -38,6 +40,8 @@ def run(arguments: Namespace) -> None:
             f"busctl --address={address} call io.lvsvc1 /io/lvsvc1 io.lvsvc1.Manager "
             "SetLeds 'a{say}a{sv}' 1 rgb:status 3 255 128 0 0\n"
         )
+        if (node := folder / "leds/rgb:status/trigger").exists():
+            print(f"echo heartbeat > {node}\n")
         screen = stack.enter_context(Screen())
         if screen.is_terminal or arguments.seconds is not None:
             period_s = _PERIOD_S if screen.is_terminal else 1.0
@@ -48,10 +52,12 @@ def run(arguments: Namespace) -> None:
 
 @contextmanager
 def _service(address: str, folder: Path) -> Iterator[Client]:
+    (folder / "tree").mkdir()  # so that the chips of this machine stay out
     board = Path(__file__).with_name("demo.toml")
     command = [sys.executable, "-P", "-m", "lvsvc", "serve", "--session", "--simulate"]
-    command += ["--config", str(board), "--device-tree", str(folder)]  # a tree with no nodes
-    environment = {**os.environ, "DBUS_SESSION_BUS_ADDRESS": address}
+    command += ["--config", str(board), "--device-tree", str(folder / "tree")]
+    command += ["--runtime-dir", str(folder)]
+    environment = {**os.environ, "STATE_DIRECTORY": "", "DBUS_SESSION_BUS_ADDRESS": address}
     with (
         (folder / "log").open("w+") as log,
         running(command, env=environment, stdin=subprocess.DEVNULL, stderr=log) as service,

@@ -15,6 +15,7 @@ from lvsvc.client._records import (
     LayerInfo,
     LedInfo,
     SimulatedOutput,
+    TriggerInfo,
 )
 from lvsvc.client._stream import Stream
 from lvsvc.errors import (
@@ -45,5 +46,6 @@ __all__ = [
     "Options",
     "SimulatedOutput",
     "Stream",
+    "TriggerInfo",
     "UnavailableError",
 ]

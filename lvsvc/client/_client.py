@@ -12,6 +12,7 @@ from lvsvc.client._records import (
     LayerInfo,
     LedInfo,
     SimulatedOutput,
+    TriggerInfo,
 )
 from lvsvc.client._stream import Stream
 from lvsvc.client._targets import ALL, Target
@@ -94,6 +95,20 @@ class Client:
         """Take a chip, a bus or the whole board off a layer, to show what is below."""
         options = as_variants({"fade_ms": fade_ms})
         self._call(self._resolve(target).path, "Output.Release", "sa{sv}", layer, options)
+
+    def set_trigger(self, target: str, trigger: str, **settings: int | Sequence[int]) -> None:
+        """Start "timer", "heartbeat" or the like on the target's LEDs, in step; "none" ends it."""
+        leds = [led.name for led in self.leds(target)]
+        self._call(
+            names.ROOT, "Manager.SetTrigger", "assa{sv}", leds, trigger, as_variants(settings)
+        )
+
+    def triggers(self) -> dict[str, TriggerInfo]:
+        """For each LED that has one."""
+        return {
+            led: TriggerInfo(name, {key: variant.value for key, variant in settings.items()})
+            for led, (name, settings) in self._call(names.ROOT, "Manager.ListTriggers").items()
+        }
 
     def get_brightness(self) -> int:
         return int(self._call(names.ROOT, f"{names.PROPERTIES}.Get", "ss", "", "Brightness").value)

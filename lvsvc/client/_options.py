@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from typing import Any, TypedDict
 
 from lvsvc.dbus.library import Variant
@@ -17,9 +18,19 @@ class Options(TypedDict, total=False):
     transient: bool
 
 
-def as_variants(options: Options) -> dict[str, Any]:
+def as_variants(options: Mapping[str, object]) -> dict[str, Any]:
     """The service checks the names and the values."""
-    for name, value in options.items():
-        if type(value) not in _SIGNATURES or (isinstance(value, int) and abs(value) >= 2**63):
-            raise InvalidArgsError(f"the option {name} cannot be {quoted(value)}")
-    return {name: Variant(_SIGNATURES[type(value)], value) for name, value in options.items()}
+    return {name: _variant(name, value) for name, value in options.items()}
+
+
+def _variant(name: str, value: object) -> Any:
+    is_list = isinstance(value, list | tuple)
+    for each in value if isinstance(value, list | tuple) else [value]:
+        fits = not isinstance(each, int) or abs(each) < 2**63
+        if not fits or type(each) not in ((int,) if is_list else _SIGNATURES):
+            raise InvalidArgsError(f"{name} cannot be {quoted(value)}")
+    return (
+        Variant("ax", list(value))
+        if isinstance(value, list | tuple)
+        else Variant(_SIGNATURES[type(value)], value)
+    )

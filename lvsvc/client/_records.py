@@ -57,6 +57,12 @@ class LayerInfo:
 
 
 @dataclass(frozen=True)
+class TriggerInfo:
+    name: str
+    settings: dict[str, int | list[int]]
+
+
+@dataclass(frozen=True)
 class SimulatedOutput:
     duty: int  # in 256ths
     microamps: int  # while it is on

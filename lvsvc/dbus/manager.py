@@ -5,6 +5,7 @@ from typing import Any
 from lvsvc import __version__
 from lvsvc.dbus import options
 from lvsvc.dbus.callers import Caller
+from lvsvc.dbus.library import Variant
 from lvsvc.dbus.subjects import RootObject
 from lvsvc.dbus.table import Interface, Method, Property
 from lvsvc.engine.futures import Done
@@ -21,6 +22,22 @@ def _set_brightness(root: RootObject, level: int, given: dict[str, Any], caller:
     return root.engine.set_brightness(
         level, options.parse(given, caller, options.FADE_ONLY).fade_ms
     )
+
+
+def _set_trigger(root: RootObject, leds: list[str], trigger: str, settings: dict[str, Any]) -> Done:
+    return root.engine.set_trigger(leds, trigger, {k: v.value for k, v in settings.items()})
+
+
+def _list_triggers(root: RootObject) -> dict[str, list[object]]:
+    def variant(key: str, value: Any) -> Any:
+        signature = {"invert": "b", "repeat": "i", "pattern": "au"}.get(key, "u")
+        return Variant(signature, list(value) if key == "pattern" else value)
+
+    return {
+        name: [trigger.name, {key: variant(key, value) for key, value in trigger.settings.items()}]
+        for name, led in root.engine.leds.items()
+        if (trigger := led.lamp.trigger).name != "none"
+    }
 
 
 def _list_layers(root: RootObject) -> list[list[object]]:
@@ -51,6 +68,8 @@ MANAGER = Interface(
     "io.lvsvc1.Manager",
     Method("SetLeds", _set_leds, "a{say} levels_by_name, a{sv} options", wants_caller=True),
     Method("SetBrightness", _set_brightness, "y level, a{sv} options", wants_caller=True),
+    Method("SetTrigger", _set_trigger, "as leds, s trigger, a{sv} settings"),
+    Method("ListTriggers", _list_triggers, output="a{s(sa{sv})} triggers"),
     Method("ListLeds", _list_leds, output="a(sssasas) leds"),
     Method("ListLayers", _list_layers, output="a(sisbasas) layers"),
     Method("Reset", lambda root: root.engine.reset(list(root.engine.chips.values()))),

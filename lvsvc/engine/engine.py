@@ -6,9 +6,10 @@ future that it returns ends when the change has been written.
 
 import time
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import cache, partial
+from typing import Any
 
-from lvsvc.board import parts
+from lvsvc.board import parts, triggers
 from lvsvc.chips.lv import LvDriver
 from lvsvc.chips.ncp5608 import Ncp5608Driver
 from lvsvc.engine import reset
@@ -52,6 +53,20 @@ class Engine(Fleet):
                 raise InvalidArgsError(f"{name} takes {expected}, not {len(levels)}")
             pieces.append((led.span, levels))
         return self.flush(self.layers.write(pieces, options))
+
+    def set_trigger(self, names: Sequence[str], trigger: str, settings: Mapping[str, Any]) -> Done:
+        """The LEDs run in step. One that has this trigger already keeps its other settings."""
+        leds, fresh, settings = [*map(self.led, names)], triggers.named(trigger), dict(settings)
+        shot = settings.pop("shot", False) if trigger == "oneshot" else False
+        if not isinstance(shot, bool):
+            raise InvalidArgsError(f"shot must be a boolean, not {quoted(shot)}")
+        changed = cache(lambda base: base.changed(settings))
+        changed(fresh)  # raises before any LED has changed
+        now_ns = time.monotonic_ns()
+        for led in leds:
+            old = led.lamp.trigger
+            led.lamp.set_trigger(changed(old if old.name == trigger else fresh), now_ns, shot)
+        return self.flush(led.span for led in leds)
 
     def release(self, target: Target, layer: str, fade_ms: int = 0) -> Done:
         """A layer that is not there is no error, since it may just have timed out."""

@@ -1,14 +1,17 @@
 """The buses of the running board: starting them, following a changed board, and stopping."""
 
 import asyncio
+import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
 
 from lvsvc.board.model import Board, Bus
+from lvsvc.board.triggers import Trigger
 from lvsvc.chips.bank import Bank, make_driver
 from lvsvc.engine.futures import Done, all_done
+from lvsvc.engine.lamp import Lamp
 from lvsvc.engine.layers import Layers
 from lvsvc.engine.link import Link
 from lvsvc.engine.pump import Pump
@@ -79,6 +82,7 @@ class Fleet:
 
     def _arrange(self, board: Board) -> list[Future[None]]:
         adoptions: list[Future[None]] = []
+        self._arranged_ns = time.monotonic_ns()
         self.board = self.sequencer.board = board
         self.buses = {bus.name: self._make_bus(bus, adoptions) for bus in board.buses}
         self.chips = {chip.driver.name: chip for bus in self.buses.values() for chip in bus.chips}
@@ -123,7 +127,9 @@ class Fleet:
             if old and old.config.colors == led.colors:
                 scene.copy_led(position, old.span.bus.scene, old.position)
             elif led.default_state == "on":
-                scene.set_default(position, b"\xff" * len(led.colors))
+                Lamp(scene, position).set_brightness(255)
+            if led.default_trigger != (old.config.default_trigger if old else Trigger()):
+                Lamp(scene, position).set_trigger(led.default_trigger, self._arranged_ns)
         return scene
 
     def _from_worker(self, callback: Callable[[], None]) -> None:

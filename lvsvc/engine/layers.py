@@ -120,7 +120,7 @@ class Layers:
         layer.priority = priority
         buses = [bus for bus in self.buses if layer.name in bus.scene.layers]
         for bus in buses:
-            bus.scene.layers[layer.name].priority = priority
+            bus.scene.set_priority(layer.name, priority)
         return [bus.span._replace(chips=frozenset()) for bus in buses]
 
 

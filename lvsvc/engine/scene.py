@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from lvsvc._core import ffi, lib
 from lvsvc.board.model import Led
+from lvsvc.board.triggers import Trigger
 
 DEFAULT_LAYER = "default"
 
@@ -23,7 +24,11 @@ class Scene:
         self._colors = ffi.new("uint8_t[]", [len(led.colors) for led in leds])
         self._handovers = ffi.new("struct lv_fade[]", len(leds))
         fields = {"led_count": len(leds), "colors": self._colors, "handovers": self._handovers}
+        self._lamps = fields["lamps"] = ffi.new("struct lv_lamp[]", len(leds))
+        self._shown = fields["shown"] = ffi.new("struct lv_shown[]", len(leds))
         self.core = ffi.new("struct lv_scene *", fields)
+        # For each lamp that has one: its trigger, and the steps that the core points to.
+        self.triggers: dict[int, tuple[Trigger, Any]] = {}
         lib.lv_scene_init(self.core)
         self.layers: dict[str, Any] = {}
         self._cells: dict[str, Any] = {}
@@ -47,6 +52,10 @@ class Scene:
             )
         return self.layers[name]
 
+    def set_priority(self, name: str, priority: int) -> None:
+        with self.locked():
+            self.layers[name].priority, self.core.changed = priority, True
+
     def drop_if_empty(self, name: str) -> None:
         if name in self.layers and not lib.lv_scene_covers(self.core, self.layers[name]):
             self._set_layers({each: layer for each, layer in self.layers.items() if each != name})
@@ -60,10 +69,6 @@ class Scene:
 
     def write(self, layer: Any, leds: LedRange, levels: bytes, options: Any, now_ns: int) -> None:
         lib.lv_scene_write(self.core, layer, leds, levels, options, now_ns)
-
-    def set_default(self, led: int, levels: bytes) -> None:
-        plain = ffi.new("struct lv_options *")
-        self.write(self.layers[DEFAULT_LAYER], LedRange(led, 1), levels, plain, time.monotonic_ns())
 
     def set_master(self, level: int, fade_ms: int, now_ns: int) -> None:
         lib.lv_scene_set_master(self.core, level, fade_ms * 1_000_000, now_ns)
@@ -79,6 +84,9 @@ class Scene:
     def apply_timeouts(self) -> None:
         self.mix(self.all, self.size)
 
+    def apply_timeout(self, led: int) -> None:
+        self.mix(LedRange(led, 1), lib.LV_MAX_COLORS)
+
     def covers(self, name: str, led: int) -> bool:
         return name == DEFAULT_LAYER or (name in self.layers and bool(self._cells[name][led].order))
 
@@ -86,8 +94,11 @@ class Scene:
         return name in self.layers and bool(lib.lv_scene_top(self.core, led) == self.layers[name])
 
     def copy_led(self, led: int, other: "Scene", other_led: int) -> None:
-        """With its layers, fades and time-outs."""
+        """With its layers, fades, time-outs and trigger."""
         with other.locked():
+            self._lamps[led] = other._lamps[other_led]
+            if other_led in other.triggers:
+                self.triggers[led] = other.triggers[other_led]
             self._handovers[led] = other._handovers[other_led]
             self.core.restless_until_ns = max(
                 self.core.restless_until_ns, other.core.restless_until_ns

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from lvsvc.board.model import Bus, Led
 from lvsvc.chips.driver import Driver
+from lvsvc.engine.lamp import Lamp
 from lvsvc.engine.scene import LedRange, Scene
 from lvsvc.engine.worker import Worker
 
@@ -37,6 +38,10 @@ class LedUnit(NamedTuple):
     @property
     def position(self) -> int:
         return self.span.leds.first_led
+
+    @property
+    def lamp(self) -> Lamp:
+        return Lamp(self.span.bus.scene, self.position)
 
 
 class ChipUnit(NamedTuple):

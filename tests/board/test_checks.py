@@ -47,6 +47,13 @@ CASES = [
     (bus() + lv(flash_max_ma=5), "chip.tile.flash-max-ma", "does not apply"),
     (bus() + lv(ambient_c=60), "chip.tile.output-drop-v", "needs both"),
     (bus() + lv(white_balance=[1, 1.2, 1]), "chip.tile.white-balance", "to 1"),
+    (bus() + lv() + led("a", default_trigger="mmc0"), "led.a.default-trigger", "heartbeat"),
+    (bus() + lv() + led("a", trigger_pattern=[1, 2]), "led.a.trigger-pattern", "needs the timer"),
+    (
+        bus() + lv() + led("a", default_trigger="pattern", trigger_pattern=[1, 2]),
+        "led.a.trigger-pattern",
+        "pairs",
+    ),
     (bus() + lv("a/b"), 'chip."a/b"', "no slash"),
     (bus("front", "i2c", speed_hz=1_000_000) + ncp(), "chip.panel.bus", "400000 or less"),
     (FRONT + ncp(flash_iref_ohms=5999), "chip.panel.flash-iref-ohms", "6000 to 600000"),

@@ -31,7 +31,10 @@ def test_the_tree_gives_the_same_board_as_the_file(tmp_path):
         onnn,no-group-writes; default-state = "on";
         multi-led@1 {{ reg = <1>; color = <8>; function = "status"; {CELLS} {rgbw} }};
         led@0 {{ reg = <0>; label = "lamp"; color = <4>; default-state = "off";
-                 led-max-microamp = <18000>; retain-state-shutdown; }};"""
+                 led-max-microamp = <18000>;
+                 onnn,kernel-led;
+                 linux,default-trigger = "timer";
+                 led-pattern = <10 20>; retain-state-shutdown; }};"""
     panel = """
         onnn,bus-label = "front"; onnn,refresh-ms = <0>; retain-state-shutdown;
         onnn,backlight-leds = <3>; onnn,flash-rest-ms = <50>; onnn,backlight-max-microamp = <9000>;
@@ -68,7 +71,15 @@ def test_the_tree_gives_the_same_board_as_the_file(tmp_path):
             default_state="on",
             max_current_ma=18,
         )
-        + led("lamp", outputs={"amber": "R1"}, default_state="off", on_exit="hold")
+        + led(
+            "lamp",
+            outputs={"amber": "R1"},
+            default_state="off",
+            on_exit="hold",
+            kernel_led=True,
+            default_trigger="timer",
+            trigger_pattern=[10, 20],
+        )
         + led(
             "multicolor:status", outputs={"red": "R2", "blue": "G2", "green": "B2", "white": "R3"}
         )

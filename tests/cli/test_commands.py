@@ -94,3 +94,15 @@ def test_layers_and_brightness(cabinet):
     assert 'did you mean "alarm"?' in cabinet.cli("release", "alram").stderr
     cabinet.cli("release", "alarm", "--fade-ms", "10")
     wait_for(lambda: cabinet.duties("lamp")[0] == 0)
+
+
+def test_trigger(cabinet):
+    cabinet.cli(
+        "trigger", "amber:fault", "pattern", "--pattern", "77 9000000 77 0", "--repeat", "3"
+    )
+    assert cabinet.duties("lamp")[23] == 77
+    listing = json.loads(cabinet.cli("trigger", "lamp", "--json").stdout)
+    assert listing["amber:fault"]["settings"] == {"pattern": [77, 9_000_000, 77, 0], "repeat": 3}
+    assert cabinet.cli("trigger", "rgb:status").stdout.split() == ["rgb:status", "none"]
+    assert "has no setting" in cabinet.cli("trigger", "lamp", "timer", "--shot").stderr
+    assert "whole numbers" in cabinet.cli("trigger", "lamp", "pattern", "--pattern", "a").stderr

@@ -35,6 +35,9 @@ def test_on_a_terminal_its_busctl_line_works_and_ctrl_c_cleans_up(stack):
     line = wait_for(lambda: shows(r"(busctl --address=unix:path=(\S+) .*)\r"))
     subprocess.run(line[1], shell=True, check=True)
     wait_for(lambda: shows(r"rgb:status \x1b\[38;2;255;128;0m"))
+    subprocess.run(shows(r"echo heartbeat > \S+")[0], shell=True, check=True)
+    seen.clear()
+    wait_for(lambda: shows(r"rgb:status \x1b\[38;2;40;40;40m"))
     demo.send_signal(signal.SIGINT)
     wait_for(lambda: shows(r"\x1b\[\?25h") and demo.poll() is not None)
     assert demo.returncode == 0

@@ -7,10 +7,12 @@ enum { MS = 1000000, LOW = 1, HIGH = 2 };
 static const struct lv_range LED = { 0, 1 };
 static const uint8_t colors = 1;
 static struct lv_fade handover;
+static struct lv_lamp lamp;
+static struct lv_shown last_shown;
 static struct lv_cell cells[3];
 static struct lv_layer layers[] = { { 0, &cells[0] }, { -5, &cells[1] }, { 7, &cells[2] } };
 static struct lv_scene scene = { .led_count = 1, .colors = &colors, .handovers = &handover,
-				 .layer_count = 3 };
+				 .lamps = &lamp, .shown = &last_shown, .layer_count = 3 };
 static int64_t next_ns;
 
 static void start(void)
@@ -45,8 +47,9 @@ static void test_a_fade_stays_between_its_ends_and_lands(void)
 	for (int at_ms = 1000, last = 200; at_ms < 2000; at_ms++) {
 		CHECK(shown(at_ms) <= last && shown(at_ms) >= 3 && next_ns <= 2000LL * MS);
 		last = shown(at_ms);
+		CHECK(at_ms != 1500 || last == 102);
 	}
-	CHECK(shown(1500) == 102 && shown(2000) == 3 && next_ns == INT64_MAX);
+	CHECK(shown(2000) == 3 && next_ns == INT64_MAX);
 }
 
 static void test_an_interrupted_fade_goes_on_from_what_shows(void)
@@ -83,6 +86,50 @@ static void test_a_stream_does_not_cut_a_handover_short(void)
 	CHECK(shown(1050) == 150);
 }
 
+static void play(const struct lv_step *steps, uint32_t count, uint32_t rounds, bool blinks)
+{
+	lamp.has_trigger = true;
+	lamp.pattern = (struct lv_pattern){ steps, count, rounds, 1000LL * MS, blinks, 0 };
+	lv_scene_show_lamp(&scene, 0, 1000LL * MS);
+}
+
+static void test_a_timer_does_not_drift_and_runs_on_under_a_layer(void)
+{
+	static const struct lv_step steps[] = { { 30 * MS, 255 }, { 30 * MS, 255 }, { 100 * MS, 0 }, { 100 * MS, 0 } };
+	const int64_t year_ms = 365LL * 24 * 3600 * 1000;
+
+	play(steps, 4, 0, true);
+	put(0, 40, 1000, PLAIN);
+	put(HIGH, 9, 1000, PLAIN);
+	CHECK(shown(2000) == 9 && next_ns == INT64_MAX);
+	lv_scene_release(&scene, &layers[HIGH], LED, 0, 2001LL * MS);
+	CHECK(shown(year_ms + 29) == 40 && next_ns == (year_ms + 30) * MS);
+	CHECK(shown(year_ms + 30) == 0 && shown(year_ms + 99) == 0 && shown(year_ms + 100) == 40);
+	put(0, 0, year_ms + 101, PLAIN);
+	CHECK(shown(year_ms + 102) == 0 && !lamp.has_trigger);
+}
+
+static void test_a_pattern_ramps_and_ends(void)
+{
+	static const struct lv_step steps[] = { { 100 * MS, 0 }, { 300 * MS, 200 } };
+
+	play(steps, 2, 2, false);
+	CHECK(shown(1050) == 100 && shown(1100) == 200 && shown(1250) == 50 && shown(1350) == 100);
+	CHECK(shown(1650) == 0 && next_ns == INT64_MAX);
+}
+
+static void test_brightness_and_intensities_give_any_levels_back(void)
+{
+	for (int high = 0; high < 256; high++)
+		for (int low = 0; low <= high; low++) {
+			uint8_t back[2];
+
+			lv_lamp_set_levels(&lamp, (uint8_t[]){ low, high }, 2);
+			lv_lamp_levels(&lamp, lamp.brightness, back, 2);
+			CHECK(back[0] == low && back[1] == high);
+		}
+}
+
 int main(void)
 {
 	void (*tests[])(void) = {
@@ -91,6 +138,9 @@ int main(void)
 		test_the_default_layer_lies_under_a_negative_priority,
 		test_a_time_out_fades_to_what_is_below,
 		test_a_stream_does_not_cut_a_handover_short,
+		test_a_timer_does_not_drift_and_runs_on_under_a_layer,
+		test_a_pattern_ramps_and_ends,
+		test_brightness_and_intensities_give_any_levels_back,
 	};
 
 	lv_scene_init(&scene);

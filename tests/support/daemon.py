@@ -11,6 +11,7 @@ from pathlib import Path
 
 from lvsvc.cli.private_bus import private_bus
 from lvsvc.client import Client, UnavailableError
+from lvsvc.nodes import mountpoint
 from support.waiting import PATIENCE_S, wait_for
 
 LVSVC = [sys.executable, "-P", "-m", "lvsvc"]
@@ -29,6 +30,8 @@ class Daemon:
         self._stack = ExitStack()
         # Not pytest's folder, whose path can be too long for a socket.
         self.folder = Path(self._stack.enter_context(tempfile.TemporaryDirectory(prefix="lvsvc-")))
+        self.nodes = mountpoint.of(self.folder)
+        self._stack.callback(mountpoint.unmount, self.nodes)
         self.address = self._stack.enter_context(broker(self.folder))
         self.client = self._stack.enter_context(Client(address=self.address))
         self.env = {**os.environ, "DBUS_SESSION_BUS_ADDRESS": self.address, **(env or {})}
@@ -41,7 +44,8 @@ class Daemon:
         self.process = None
         self._quiet = quiet
         if "--device-tree" not in flags:
-            self.command += ["--device-tree", str(self.folder)]  # not the tree of the host
+            (self.folder / "tree").mkdir()  # not the tree of the host
+            self.command += ["--device-tree", str(self.folder / "tree")]
 
     def __enter__(self):
         try:

@@ -28,7 +28,7 @@ class Guest:
         self._stack = ExitStack()
         self.share = Path(self._stack.enter_context(tempfile.TemporaryDirectory(prefix="lvsvc-")))
         (self.share / "tree.dtb").write_bytes(compile_tree(tree))
-        (self.share / "boot.sh").write_text(f"{_open_paths()}\n{boot}\n")
+        (self.share / "boot.sh").write_text(f"{_reach_the_project()}\n{boot}\n")
         # QEMU puts the tree right behind the image, where the decompressor would overwrite it.
         (self.share / "bzImage").write_bytes((image / "bzImage").read_bytes() + bytes(1 << 20))
         self._arguments = arguments
@@ -107,7 +107,6 @@ class Guest:
         """With the shipped rules, and none of the host's."""
         self.run(f"""
             {_ADD_USERS}
-            ln -sf {shlex.quote(str(Path(sys.executable).with_name("lvsvc")))} /usr/bin/lvsvc
             rm -f /lib/udev/rules.d/* /etc/udev/rules.d/*
             install -D -t /etc/udev/rules.d {shlex.quote(str(PROJECT))}/udev/*.rules
             /lib/systemd/systemd-udevd --daemon
@@ -143,8 +142,9 @@ class Guest:
         return re.findall(r"-> (.*)", self.attempt("ls -l /proc/$(cat /run/lvsvc.pid)/fd")[1])
 
 
-def _open_paths():
+def _reach_the_project():
     """Let the guest's users reach the checkout and Python, wherever the host keeps them."""
     places = (PROJECT, Path(sys.prefix), Path(sys.base_prefix).resolve())
     folders = {str(folder) for place in places for folder in (place, *place.parents)}
-    return f"chmod o+rx {shlex.join(sorted(folders))}"
+    command = shlex.quote(str(Path(sys.executable).with_name("lvsvc")))
+    return f"chmod o+rx {shlex.join(sorted(folders))}; ln -sf {command} /usr/bin/lvsvc"

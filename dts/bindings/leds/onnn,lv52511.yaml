@@ -56,6 +56,10 @@ properties:
       - minimum: 10
         maximum: 500
 
+  onnn,kernel-led:
+    type: boolean
+    description: Register the LEDs with the kernel too, through /dev/uleds. Also on one LED.
+
   onnn,max-microamp:
     description: The rating of the LEDs.
 
@@ -128,6 +132,8 @@ patternProperties:
     $ref: common.yaml#
     unevaluatedProperties: false
     properties:
+      onnn,kernel-led: true
+
       reg:
         description: The output.
         maximum: 23
@@ -139,6 +145,8 @@ patternProperties:
     $ref: leds-class-multicolor.yaml#
     unevaluatedProperties: false
     properties:
+      onnn,kernel-led: true
+
       reg:
         description: Which triple of outputs.
         maximum: 7

@@ -36,6 +36,10 @@ properties:
       - minimum: 10
         maximum: 500
 
+  onnn,kernel-led:
+    type: boolean
+    description: Register the LEDs with the kernel too, through /dev/uleds. Also on one LED.
+
   onnn,max-microamp:
     description: The rating of the LEDs.
 
@@ -86,6 +90,8 @@ patternProperties:
     $ref: common.yaml#
     unevaluatedProperties: false
     properties:
+      onnn,kernel-led: true
+
       reg:
         description: 0 is the backlight, and 1 the flash.
         enum: [ 0, 1 ]

@@ -94,6 +94,7 @@ ADAPTER: Table = {"clock-frequency": number("speed-hz")}
 CHIP: Table = {
     **RESET,
     "reg": number("address"),
+    "onnn,kernel-led": flag("kernel-led", True),
     "default-state": text("default-state"),
     "onnn,max-microamp": number("max-current-ma", 1000),
     "onnn,gamma-percent": number("gamma", 100),
@@ -118,6 +119,9 @@ CHIP: Table = {
     "onnn,flash-rest-ms": number("flash-rest-ms"),
 }
 LED: Table = {
+    "onnn,kernel-led": flag("kernel-led", True),
+    "linux,default-trigger": text("default-trigger"),
+    "led-pattern": number("trigger-pattern"),
     "default-state": text("default-state"),
     "retain-state-shutdown": flag("on-exit", "hold"),
 }

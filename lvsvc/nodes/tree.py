@@ -1,0 +1,117 @@
+"""The file system's operations. libfuse calls them on threads of its own."""
+
+import asyncio
+import errno
+import itertools
+import os
+import stat
+import time
+from collections.abc import Callable
+from typing import NoReturn
+
+from lvsvc.engine.engine import Engine
+from lvsvc.errors import BusyError, Error, InvalidArgsError
+from lvsvc.nodes.attributes import Attribute, Folder, attributes_of
+from lvsvc.nodes.values import failure
+
+_PAGE_BYTES = 4096
+_WRITE_TIMEOUT_S = 25
+
+
+class LedTree:
+    use_ns = True
+
+    def __init__(self, engine: Engine, on_mounted: Callable[[], None]) -> None:
+        self._engine = engine
+        self._loop = asyncio.get_running_loop()
+        self._on_mounted = on_mounted
+        self._handles = itertools.count(1)
+        self._contents: dict[int, bytes] = {}
+        self._stat = dict.fromkeys(("st_atime", "st_mtime", "st_ctime"), time.time_ns())
+        self._stat |= {"st_uid": os.geteuid(), "st_gid": os.getegid(), "st_nlink": 1}
+
+    def init(self, path: str) -> None:
+        self._on_mounted()
+
+    def getattr(self, path: str, handle: int | None = None) -> dict[str, int]:
+        if path.count("/") == 1:
+            if path != "/":
+                self._folder(path)
+            return {**self._stat, "st_mode": stat.S_IFDIR | 0o755}
+        _, attribute = self._file(path)
+        mode = 0o444 * bool(attribute.show) | 0o220 * bool(attribute.store)
+        return {**self._stat, "st_mode": stat.S_IFREG | mode, "st_size": _PAGE_BYTES}
+
+    def readdir(self, path: str, handle: int) -> list[tuple[str, int, int]]:
+        if path == "/":
+            return [(name, stat.S_IFDIR, 0) for name in (".", "..", *self._engine.leds)]
+        files = [(name, stat.S_IFREG, 0) for name in attributes_of(self._folder(path).led)]
+        return [(".", stat.S_IFDIR, 0), ("..", stat.S_IFDIR, 0), *files]
+
+    def open(self, path: str, flags: int) -> int:
+        _, attribute = self._file(path)
+        access = flags & os.O_ACCMODE
+        # The modes do not stop root.
+        if (access != os.O_WRONLY and not attribute.show) or (
+            access != os.O_RDONLY and not attribute.store
+        ):
+            raise failure(errno.EACCES)
+        return next(self._handles)
+
+    def read(self, path: str, size: int, offset: int, handle: int) -> bytes:
+        """A value is taken at offset 0, so that reading it in pieces cannot mix two."""
+        if offset == 0 or handle not in self._contents:
+            folder, attribute = self._file(path, missing=errno.ENODEV)
+            value = attribute.show(folder) if attribute.show else None
+            self._contents[handle] = b"" if value is None else f"{value}\n".encode()
+        return self._contents[handle][offset : offset + size]
+
+    def write(self, path: str, data: bytes, offset: int, handle: int) -> int:
+        written = asyncio.run_coroutine_threadsafe(self._store(path, data), self._loop)
+        try:
+            written.result(_WRITE_TIMEOUT_S)
+        except TimeoutError:
+            raise failure(errno.ETIMEDOUT) from None
+        return len(data)
+
+    def release(self, path: str, handle: int) -> None:
+        self._contents.pop(handle, None)
+
+    def truncate(self, path: str, length: int, handle: int | None = None) -> None:
+        self._file(path)
+
+    def utimens(self, path: str, times: object = None) -> None:
+        self.getattr(path)
+
+    def create(self, *arguments: object) -> NoReturn:
+        raise failure(errno.EACCES)
+
+    def _refuse(self, *arguments: object) -> NoReturn:
+        raise failure(errno.EPERM)
+
+    mkdir = rmdir = unlink = rename = chmod = chown = _refuse
+
+    async def _store(self, path: str, data: bytes) -> None:
+        folder, attribute = self._file(path, missing=errno.ENODEV)
+        try:
+            if attribute.store and (done := attribute.store(folder, data)):
+                await done
+        except InvalidArgsError:
+            raise failure(errno.EINVAL) from None
+        except BusyError:
+            raise failure(errno.EBUSY) from None
+        except Error:
+            if attribute.reports_faults:
+                raise failure(errno.EIO) from None
+
+    def _folder(self, path: str, missing: int = errno.ENOENT) -> Folder:
+        if (led := self._engine.leds.get(path[1:])) is None:
+            raise failure(missing)
+        return Folder(self._engine, led)
+
+    def _file(self, path: str, missing: int = errno.ENOENT) -> tuple[Folder, Attribute]:
+        parent, _, name = path.rpartition("/")
+        folder = self._folder(parent, missing)
+        if (attribute := attributes_of(folder.led).get(name)) is None:
+            raise failure(missing)
+        return folder, attribute
