@@ -28,6 +28,7 @@ install_subdir(
     'engine/__pycache__',
     'nodes/__pycache__',
     'sim/__pycache__',
+    'state/__pycache__',
     'transport/__pycache__',
   ],
 )

@@ -2,7 +2,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench import bitbang, calls, footprint, nodes, streaming
+from bench import bitbang, calls, footprint, nodes, soak, streaming
 from bench.contenders import Stage
 
 PARTS = {
@@ -17,10 +17,12 @@ PARTS = {
     "bitbang": bitbang.against_python,
 }
 
-if unknown := set(sys.argv[1:]) - set(PARTS):
-    sys.exit(f"there is no part {min(unknown)}; the parts are {', '.join(PARTS)}")
+SLOW_PARTS = {"soak": soak.run}
+
+if unknown := set(sys.argv[1:]) - {*PARTS, *SLOW_PARTS}:
+    sys.exit(f"there is no part {min(unknown)}; the parts are {', '.join(PARTS | SLOW_PARTS)}")
 with tempfile.TemporaryDirectory(prefix="lvsvc-") as folder:
     stage = Stage(Path(folder))
     for name in sys.argv[1:] or PARTS:
         print(f"\n{name}", flush=True)
-        PARTS[name](stage)
+        (PARTS | SLOW_PARTS)[name](stage)

@@ -93,6 +93,11 @@ static uint64_t plan_falls(struct lv_bus *bus, uint8_t lows[][LV_REGISTERS], con
 	return left;
 }
 
+static uint8_t *journal_of(const struct lv_bus *bus, const struct lv_chip *chip)
+{
+	return bus->journal + chip->address * LV_REGISTERS;
+}
+
 void lv_bus_plan(struct lv_bus *bus)
 {
 	uint8_t lows[LV_MAX_CHIPS][LV_REGISTERS];
@@ -108,6 +113,9 @@ void lv_bus_plan(struct lv_bus *bus)
 	for (size_t i = 0; i < bus->chip_count; i++)
 		if (bus->rising & BIT(i) && !bus->chips[i]->paused)
 			plan_chip(bus, i, starts[i], bus->chips[i]->target);
+	for (size_t i = 0; i < bus->chip_count && bus->journal; i++)
+		if (bus->planned & BIT(i))
+			lv_lower(journal_of(bus, bus->chips[i]), bus->chips[i]->target);
 }
 
 static void widen_bounds(struct lv_chip *chip)
@@ -133,6 +141,8 @@ bool lv_bus_commit(struct lv_bus *bus, uint64_t failed)
 			chip->trust = LV_KNOWN;
 			memcpy(chip->shadow, chip->target, LV_REGISTERS);
 			memcpy(chip->least, chip->target, LV_REGISTERS);
+			if (bus->journal)
+				memcpy(journal_of(bus, chip), chip->target, LV_REGISTERS);
 			if (bus->has_limits)
 				memcpy(chip->most_ua, chip->target_ua, sizeof(chip->most_ua));
 		}

@@ -12,6 +12,8 @@ struct lv_bus {
 	struct lv_cost cost;
 	double budget_ua; /* or 0 */
 	bool has_limits;  /* a budget, or some chip's allowance */
+	/* If not NULL, it follows the `least` registers of each 7-bit address, also in mid-frame. */
+	uint8_t *journal;
 
 	uint64_t limited; /* result of lv_bus_render() */
 

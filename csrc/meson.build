@@ -7,6 +7,7 @@ core_headers = files(
   'port.h',
   'lamp.h',
   'scene.h',
+  'export.h',
   'stream.h',
   'pump.h',
 )
@@ -15,6 +16,7 @@ core_sources = files(
   'bitbang.c',
   'bus.c',
   'clock.c',
+  'export.c',
   'framing.c',
   'lamp.c',
   'lv.c',

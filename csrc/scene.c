@@ -174,6 +174,7 @@ void lv_scene_write(struct lv_scene *scene, struct lv_layer *layer, struct lv_ra
 		cell->expires_ns = options->timeout_ns ? now_ns + options->timeout_ns : 0;
 		cell->release_fade_ns = options->fade_ns;
 		cell->owner = options->owner;
+		cell->streamed = options->streamed;
 		copy_levels(cell->levels, levels, scene->colors[led]);
 		if (layer == scene->layers[0])
 			lv_lamp_set_levels(&scene->lamps[led], levels, scene->colors[led]);

@@ -23,6 +23,7 @@ struct lv_cell {
 	int64_t expires_ns; /* 0 for never */
 	int64_t release_fade_ns;
 	uint32_t owner; /* of a transient write, or 0 */
+	bool streamed;
 	uint8_t levels[LV_MAX_COLORS];
 	struct lv_fade fade;
 };

@@ -1,72 +1,148 @@
-"""The service's life: from the board file to the bus name, and back to a safe stop."""
+"""The service's life: from the board to the bus name, and back to a safe stop."""
 
 import asyncio
 import logging
 import signal
+from collections.abc import Coroutine
 from contextlib import AsyncExitStack
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from lvsvc import systemd
 from lvsvc.board.load import BoardSource
+from lvsvc.board.model import Board
 from lvsvc.dbus import library, service
 from lvsvc.dbus.subjects import RootObject
 from lvsvc.engine.engine import Engine
 from lvsvc.errors import Error, UnavailableError
 from lvsvc.provisioner import Provisioner
 from lvsvc.sim.simulator import Simulator
+from lvsvc.state.kept import KeptState
+from lvsvc.state.runtime import RuntimeState
 from lvsvc.text import counted
 from lvsvc.transport.linux import Linux
 
 log = logging.getLogger(__name__)
+
+RESTART_SIGNAL = signal.SIGUSR1
 
 
 class Settings(NamedTuple):
     config: Path | None
     device_tree: Path | None
     runtime_dir: Path | None
+    state_dir: Path | None
     session: bool
     simulate: bool
 
 
-async def serve(settings: Settings) -> None:
-    """Returns after a signal to stop. Raises Error if the service cannot go on."""
-    source = BoardSource(settings.config, settings.device_tree)
-    board = source.load()
-    connection = await library.connect(library.default_address(settings.session))
-    await service.require_free_name(connection)
+class _SignalledError(Exception):
+    """A signal came while the broker kept us waiting."""
 
-    stop = asyncio.Event()
-    for number in signal.SIGTERM, signal.SIGINT:
-        asyncio.get_running_loop().add_signal_handler(number, stop.set)
-    simulator = Simulator() if settings.simulate else None
-    if simulator:
-        simulator.wire_up(board)
-    engine = Engine(board, simulator or Linux())
-    provisioner = Provisioner(source, engine, simulator)
-    async with AsyncExitStack() as stack:
-        stack.push_async_callback(provisioner.stop)
+
+class Daemon:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._stack = AsyncExitStack()
+        self._signalled = asyncio.Event()
+        self._expects_restart = False
+
+    async def run(self) -> None:
+        """Returns after a signal to stop. Raises Error if the service cannot go on."""
+        loop = asyncio.get_running_loop()
+        for number in signal.SIGTERM, signal.SIGINT, RESTART_SIGNAL:
+            loop.add_signal_handler(number, self._on_signal, number)
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)  # until there is a board to reload
+        try:
+            async with self._stack:
+                await self._serve()
+        except _SignalledError:
+            pass
+
+    def _on_signal(self, number: int) -> None:
+        self._expects_restart = number == RESTART_SIGNAL
+        self._signalled.set()
+
+    async def _serve(self) -> None:
+        settings = self._settings
+        source = BoardSource(settings.config, settings.device_tree)
+        board = source.load()
+        connection = await self._unless_signalled(
+            library.connect(library.default_address(settings.session))
+        )
+        await self._unless_signalled(service.require_free_name(connection))
+
+        simulator = Simulator() if settings.simulate else None
+        engine, kept = await self._prepare_engine(board, simulator)
+        provisioner = Provisioner(source, engine, simulator)
+        self._stack.push_async_callback(lambda: provisioner.stop(self._expects_restart))
+        if kept:
+            self._stack.push_async_callback(kept.stop)
         await provisioner.start()
-        if settings.runtime_dir:
+        await self._offer_nodes(engine)
+        service.Service(connection, RootObject(engine, simulator, provisioner.reload))
+        await self._unless_signalled(service.take_name(connection))
+
+        chips = counted(len(engine.chips), "simulated chip" if simulator else "chip")
+        log.info("ready: %s, %s", chips, counted(len(engine.leds), "LED"))
+        systemd.notify("READY=1")
+        self._stack.callback(systemd.notify, "STOPPING=1")
+        self._stack.callback(asyncio.create_task(systemd.feed_watchdog(engine)).cancel)
+        await self._unless_signalled(self._until_broken(engine, connection))
+
+    async def _prepare_engine(
+        self, board: Board, simulator: Simulator | None
+    ) -> tuple[Engine, KeptState | None]:
+        """Touches no pin that another lvsvc drives."""
+        runtime_dir, state_dir = self._settings.runtime_dir, self._settings.state_dir
+        if simulator:
+            simulator.wire_up(board)
+        runtime = kept = None
+        try:
+            runtime = RuntimeState(runtime_dir, bool(simulator)) if runtime_dir else None
+        except OSError as error:
+            log.warning("a restart will reset the chips: %s", error)
+        engine = Engine(board, simulator or Linux(), runtime)
+        await engine.claim_devices()
+        if state_dir:
+            kept = KeptState(engine, state_dir)
+            kept.restore()
+            engine.on_write, engine.on_new_leds = kept.on_change, kept.restore_new_leds
+        elif board.keeps_state:
+            log.warning('default-state = "keep" needs a state directory')
+        if runtime:
+            runtime.restore(engine)
+        return engine, kept
+
+    async def _offer_nodes(self, engine: Engine) -> None:
+        if self._settings.runtime_dir:
             from lvsvc.nodes.mount import Mount
 
-            settings.runtime_dir.mkdir(parents=True, exist_ok=True)
-            mount = Mount(engine, settings.runtime_dir)
-            stack.push_async_callback(mount.stop)
+            mount = Mount(engine, self._settings.runtime_dir)
+            self._stack.push_async_callback(mount.stop)
             await mount.start()
-        service.Service(connection, RootObject(engine, simulator, provisioner.reload))
-        await service.take_name(connection)
-        kind = "simulated chip" if simulator else "chip"
-        log.info(
-            "ready: %s, %s", counted(len(engine.chips), kind), counted(len(engine.leds), "LED")
-        )
-        await _run_until_stopped(stop, engine, connection)
+
+    async def _until_broken(self, engine: Engine, connection: Any) -> None:
+        await _first_of(engine.crashed.wait(), library.disconnected(connection))
+        self._expects_restart = True
+        if engine.crashed.is_set():
+            raise Error("stopping for a restart, since a bus's worker crashed")
+        raise UnavailableError("stopping for a restart, since the connection to D-Bus was lost")
+
+    async def _unless_signalled(self, work: Coroutine[Any, Any, Any]) -> Any:
+        async def interrupt() -> None:
+            await self._signalled.wait()
+            raise _SignalledError
+
+        return await _first_of(interrupt(), work)
 
 
-async def _run_until_stopped(stop: asyncio.Event, engine: Engine, connection: Any) -> None:
-    causes = stop.wait(), engine.crashed.wait(), library.disconnected(connection)
-    ends = [asyncio.create_task(cause) for cause in causes]
-    await asyncio.wait(ends, return_when=asyncio.FIRST_COMPLETED)
-    if engine.crashed.is_set():
-        raise Error("stopping, since a bus's worker crashed")
-    if not stop.is_set():
-        raise UnavailableError("stopping, since the connection to D-Bus was lost")
+async def _first_of(*works: Coroutine[Any, Any, Any]) -> Any:
+    tasks = [asyncio.create_task(work) for work in works]
+    try:
+        await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+        return next(task for task in tasks if task.done()).result()
+    finally:
+        for task in tasks:
+            if not task.cancel() and not task.cancelled():
+                task.exception()  # so that asyncio does not complain of the losers

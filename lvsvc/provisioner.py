@@ -1,6 +1,7 @@
 """Keeping the running board in step with its files, the device tree and udev."""
 
 import asyncio
+import gc
 import logging
 import signal
 from collections.abc import Callable, Coroutine
@@ -42,13 +43,13 @@ class Provisioner:
             await self._engine.start()
             await self._kernel_leds.follow_board()
 
-    async def stop(self) -> None:
+    async def stop(self, for_restart: bool) -> None:
         if self._stop_watching:
             self._stop_watching()
         # The lock is never released, so no later reload can start a bus.
         await self._lock.acquire()
         self._kernel_leds.stop()
-        await self._engine.stop()
+        await self._engine.stop(for_restart)
 
     def reload(self) -> Done:
         return self._spawn(self._reload())
@@ -85,7 +86,10 @@ class Provisioner:
         self._report_skipped()
         if self._simulator:
             self._simulator.wire_up(board)
-        await self._engine.apply(board)
+        if board != self._engine.board:
+            await self._engine.apply(board)
+            # The old units refer to each other, and the collector cannot see how large they are.
+            gc.collect()
         await self._kernel_leds.follow_board()
 
     def _report_skipped(self) -> None:

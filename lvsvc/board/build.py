@@ -8,6 +8,8 @@ from lvsvc.board.model import Board, Bus, Led
 from lvsvc.board.section import KINDS, Section
 from lvsvc.text import quoted
 
+MAX_BUSES = 128
+
 
 def build_board(sections: Sequence[Section]) -> Board:
     """The board is only meaningful if no section has problems afterwards."""
@@ -16,6 +18,10 @@ def build_board(sections: Sequence[Section]) -> Board:
     bus_sections, chip_sections, led_sections = (
         [section for section in sections if section.kind == kind] for kind in KINDS
     )
+    for section in bus_sections[MAX_BUSES : MAX_BUSES + 1]:
+        section.report(
+            "", f"there are more than {MAX_BUSES} buses", "spread them over several boards"
+        )
     bare_buses = {section.name: buses.read_bus(section) for section in bus_sections}
     buses.check_sharing((s, bus) for s in bus_sections if (bus := bare_buses[s.name]))
     lines.check_sharing(bus_sections + chip_sections)

@@ -21,7 +21,7 @@ class Inherited(NamedTuple):
     kernel_led: bool = False
 
     def overridden_by(self, section: Section) -> "Inherited":
-        default_state = section.choice("default-state", ("off", "on")) or self.default_state
+        default_state = section.choice("default-state", ("off", "on", "keep")) or self.default_state
         return Inherited(default_state, section.flag("kernel-led", self.kernel_led))
 
     def for_pins(self, pins: Collection[str]) -> "Inherited":

@@ -149,6 +149,10 @@ class Bus(NamedTuple):
         return sum(chip.frame_size for chip in self.chips)
 
     @property
+    def led_names(self) -> frozenset[str]:
+        return frozenset(led.name for chip in self.chips for led in chip.leds)
+
+    @property
     def held_leds(self) -> frozenset[str]:
         """Those that stay lit when the service stops."""
         leds = (led for chip in self.chips for led in chip.leds)
@@ -162,3 +166,8 @@ class Bus(NamedTuple):
 
 class Board(NamedTuple):
     buses: tuple[Bus, ...]  # in name order
+
+    @property
+    def keeps_state(self) -> bool:
+        leds = (led for bus in self.buses for chip in bus.chips for led in chip.leds)
+        return any(led.default_state == "keep" for led in leds)

@@ -1,6 +1,7 @@
 """All the chips of one bus, as the C core sees them."""
 
 from collections.abc import Collection, Sequence
+from typing import Any
 
 from lvsvc._core import ffi, lib
 from lvsvc.board.model import Chip, LvSetup
@@ -25,6 +26,15 @@ class Bank:
         core.writes = self._writes
         core.budget_ua = budget_ua or 0
         core.has_limits = bool(budget_ua) or any(driver.core.allowance_ua for driver in drivers)
+
+    def keep_journal(self, journal: Any) -> None:
+        self._journal = self.core.journal = journal
+
+    def recall(self, driver: Driver) -> None:
+        """The journal knows the least that a running chip holds."""
+        start, size = driver.config.address * lib.LV_REGISTERS, lib.LV_REGISTERS
+        journal = self.core.journal
+        driver.core.least = list(journal[start : start + size]) if journal else [0xFF] * size
 
     def mask(self, drivers: Collection[Driver]) -> int:
         return sum(1 << self.drivers.index(driver) for driver in drivers)

@@ -25,6 +25,8 @@ class Driver(ABC):
     def __init__(self, config: Chip) -> None:
         self.config = config
         self.name = config.name
+        # What clients have changed, as the saved state has it. It is replaced, never edited.
+        self.settings: dict[str, Any] = {}
         self.core = core = ffi.new("struct lv_chip *")
         core.address = config.address
         core.frame_size = config.frame_size
@@ -71,6 +73,10 @@ class Driver(ABC):
 
     @abstractmethod
     def set_current_codes(self, codes: Sequence[int]) -> None: ...
+
+    def set_currents(self, codes: Sequence[int]) -> None:
+        self.set_current_codes(codes)
+        self.settings = {**self.settings, "currents_microamp": self.currents_ua}
 
     def _code(self, what: str, steps_ua: Sequence[int], limit_ua: int, microamps: int) -> int:
         lowest_ua = next(step for step in steps_ua if step)

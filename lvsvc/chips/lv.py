@@ -82,6 +82,7 @@ class LvDriver(Driver):
 
     def set_pwm_code(self, code: int) -> None:
         self._pwm_code = code
+        self.settings = {**self.settings, "pwm_period_us": self.pwm_period_us}
         self._pack_setup()
 
     def _pack_setup(self) -> None:

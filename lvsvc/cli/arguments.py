@@ -87,9 +87,15 @@ def _add_folder(parser: argparse.ArgumentParser, kind: str, purpose: str) -> Non
 
 def _add_service_commands(commands: _Commands) -> None:
     serve = commands.add("serve", "serve.run", "run the service", "config", "session")
-    _add_folder(serve, "runtime", "for the LED nodes")
+    _add_folder(serve, "runtime", "for the LED nodes and restarts")
+    _add_folder(serve, "state", "for what is kept across reboots")
     serve.add_argument("--simulate", action="store_true", help="drive simulated chips")
     commands.add("check", "check.run", "check a board; touches no device", "config", "json")
+    cleanup = commands.add("cleanup", "cleanup.run", "after a crash, turn any flash off", "config")
+    _add_folder(cleanup, "runtime", "the dead service's")
+    cleanup.add_argument(
+        "--dark", action="store_true", help="also apply on-exit, as no restart follows"
+    )
     claims = commands.add("claims", "claims.run", "exit with 0 if the board uses a node", "config")
     claims.add_argument("node", help="such as /dev/gpiochip0")
     commands.add("demo", "demo.run", "animate a simulated sign", "seconds")

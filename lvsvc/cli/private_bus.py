@@ -14,6 +14,7 @@ from lvsvc.errors import Error
 _CONFIG = """<busconfig>
   <listen>{address}</listen>
   <auth>EXTERNAL</auth>
+  <limit name="max_replies_per_connection">50000</limit>
   <policy context="default">
     <allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/>
   </policy>
@@ -40,7 +41,8 @@ def private_bus(folder: Path) -> Iterator[str]:
     config = folder / "bus.conf"
     config.write_text(_CONFIG.format(address=html.escape(address)))
     command = ["dbus-daemon", "--nofork", "--print-address", f"--config-file={config}"]
-    with running(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as broker:
+    log = folder / "bus.log"
+    with log.open("w") as errors, running(command, stdout=subprocess.PIPE, stderr=errors) as broker:
         if not (broker.stdout and broker.stdout.readline()):
-            raise Error(f"dbus-daemon did not start: {broker.communicate()[1].strip()}")
+            raise Error(f"dbus-daemon did not start: {log.read_text().strip()}")
         yield address

@@ -23,4 +23,4 @@ def run(arguments: Namespace) -> None:
     handler.setFormatter(_Formatter())
     logging.basicConfig(handlers=[handler], level=logging.INFO)
     settings = daemon.Settings(*(getattr(arguments, name) for name in daemon.Settings._fields))
-    asyncio.run(daemon.serve(settings))
+    asyncio.run(daemon.Daemon(settings).run())

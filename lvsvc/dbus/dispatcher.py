@@ -1,4 +1,4 @@
-"""Answering method calls, in the order in which they arrive.
+"""Answering method calls, each caller's in the order in which they arrive.
 
 The libraries' own service classes cannot tell a method its caller, announce objects from the
 wrong path, and start a task for each call.
@@ -14,12 +14,15 @@ from typing import Any
 from lvsvc.dbus import library
 from lvsvc.dbus.callers import Caller, Owners
 from lvsvc.dbus.library import Message, MessageFlag, MessageType
+from lvsvc.dbus.queues import MAX_PENDING, MAX_PENDING_PER_CALLER, CallQueues
 from lvsvc.dbus.standard import Place, StandardError
 from lvsvc.dbus.table import Export, Method, signature_of
-from lvsvc.errors import Error, InvalidArgsError
-from lvsvc.text import quoted, suggest
+from lvsvc.errors import Error, InvalidArgsError, LimitExceededError
+from lvsvc.text import printable, quoted, suggest
 
 log = logging.getLogger(__name__)
+
+_MAX_UNSENT_REPLIES = 256
 
 
 class Dispatcher:
@@ -27,13 +30,25 @@ class Dispatcher:
         self._owners = owners
         self._connection = connection
         self._exports = exports
+        self._queues = CallQueues(self._handle, lambda: self._unsent > _MAX_UNSENT_REPLIES)
         connection.add_message_handler(self._on_message)
+
+    @property
+    def _unsent(self) -> int:
+        return library.unsent_messages(self._connection)
 
     def _on_message(self, message: Any) -> bool:
         # No method takes a descriptor, and the libraries never close one.
         library.close_descriptors(message)
         if message.message_type is not MessageType.METHOD_CALL:
             return False
+        # A broker that takes no replies gets no more of them.
+        if not self._queues.add(message) and self._unsent < MAX_PENDING:
+            text = f"too many calls are pending; each caller may have {MAX_PENDING_PER_CALLER}"
+            self._send(message, Message.new_error(message, LimitExceededError.dbus_name, text))
+        return True
+
+    def _handle(self, message: Any) -> None:
         try:
             subject, method = self._find(message)
             if message.signature != (expected := signature_of(method.inputs)):
@@ -45,12 +60,11 @@ class Dispatcher:
             result = method.handler(subject, *message.body, *caller)
         except Exception as error:
             self._refuse(message, error)
-            return True
+            return
         if isinstance(result, asyncio.Future):
             result.add_done_callback(partial(self._finish, message, method))
         else:
             self._answer(message, method, result)
-        return True
 
     def _find(self, message: Any) -> tuple[Any, Method]:
         place = Place(message.path, self._exports)
@@ -91,9 +105,14 @@ class Dispatcher:
         if not isinstance(error, Error):
             log.error("%s crashed", message.member, exc_info=error)
             error = Error(f"internal error ({type(error).__name__}); the service's log has more")
-        self._reply(message, Message.new_error(message, error.dbus_name, str(error)))
+        text = "\n".join(map(printable, str(error).split("\n")))
+        self._reply(message, Message.new_error(message, error.dbus_name, text))
 
     def _reply(self, message: Any, reply: Any) -> None:
+        self._queues.finished(message)
+        self._send(message, reply)
+
+    def _send(self, message: Any, reply: Any) -> None:
         if message.flags & MessageFlag.NO_REPLY_EXPECTED:
             library.close_descriptors(reply)
         else:

@@ -84,15 +84,13 @@ class Engine(Fleet):
         return int(self.master.core.master)
 
     def set_brightness(self, level: int, fade_ms: int = 0) -> Done:
-        now_ns = time.monotonic_ns()
-        for scene in self.master, *(bus.scene for bus in self.buses.values()):
-            scene.set_master(level, fade_ms, now_ns)
+        self.preset_brightness(level, fade_ms)
         self.on_brightness_change()
         return self.flush(self.target.spans)
 
     def set_currents(self, chip: ChipUnit, microamps: Sequence[int]) -> Done:
         codes = chip.driver.current_codes(microamps)
-        return self._on_worker(chip, partial(chip.driver.set_current_codes, codes))
+        return self._on_worker(chip, partial(chip.driver.set_currents, codes))
 
     def set_pwm_period(self, chip: ChipUnit, period_us: int) -> Done:
         driver = chip.driver
@@ -128,6 +126,7 @@ class Engine(Fleet):
         return all_done(reset.reset(chips, self.buses.values(), self.sequencer))
 
     def _on_worker(self, chip: ChipUnit, action: Callable[[], None]) -> Done:
+        self.on_write()
         bus = chip.span.bus
         done = all_done([bus.worker.submit(action, chip.span.chips)])
         done.add_done_callback(lambda _: self.on_bus_change(bus.config.name))

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
+from typing import Any, Protocol
 
 from lvsvc.board.model import Board, Bus
 from lvsvc.board.triggers import Trigger
@@ -21,11 +22,22 @@ from lvsvc.engine.streams import Streams
 from lvsvc.engine.units import BusUnit, ChipUnit, LedUnit, Span, Target
 from lvsvc.engine.worker import Worker
 from lvsvc.errors import Error
-from lvsvc.transport.base import Platform
+from lvsvc.transport.base import DeviceTakenError, Platform
+
+
+class Recorder(Protocol):
+    """Keeps what a restart needs."""
+
+    def record(self, link: Link) -> None: ...
+
+    def forget(self, bus_name: str) -> None: ...
+
+    def journal(self, bus: Bus) -> Any: ...
 
 
 class Fleet:
-    def __init__(self, board: Board, platform: Platform) -> None:
+    def __init__(self, board: Board, platform: Platform, recorder: Recorder | None = None) -> None:
+        self._recorder = recorder
         self._loop = asyncio.get_running_loop()
         self._platform = platform
         self.sequencer = Sequencer(platform)
@@ -33,6 +45,8 @@ class Fleet:
         self.on_bus_change: Callable[[str], None] = lambda name: None
         self.on_board_change: Callable[[], None] = lambda: None
         self.on_brightness_change: Callable[[], None] = lambda: None
+        self.on_write: Callable[[], None] = lambda: None
+        self.on_new_leds: Callable[[], None] = lambda: None
         self.buses: dict[str, BusUnit] = {}
         self.chips: dict[str, ChipUnit] = {}
         self.leds: dict[str, LedUnit] = {}
@@ -44,10 +58,29 @@ class Fleet:
 
     def flush(self, spans: Iterable[Span]) -> Done:
         """Ends when the spans have been written."""
+        self.on_write()
         chips: dict[BusUnit, frozenset[str]] = {}
         for span in spans:
             chips[span.bus] = chips[span.bus] | span.chips if span.bus in chips else span.chips
         return all_done(bus.worker.submit(chips=names) for bus, names in chips.items())
+
+    async def claim_devices(self) -> None:
+        """Raises DeviceTakenError. Any other fault is left for the workers to report."""
+        links = [bus.worker.link for bus in self.buses.values()]
+        opened = (asyncio.to_thread(link.open) for link in links)
+        for outcome in await asyncio.gather(*opened, return_exceptions=True):
+            if isinstance(outcome, DeviceTakenError):
+                for link in links:
+                    link.close()
+                raise outcome
+
+    def ping(self) -> Done:
+        return all_done(bus.worker.submit() for bus in self.buses.values())
+
+    def preset_brightness(self, level: int, fade_ms: int = 0) -> None:
+        now_ns = time.monotonic_ns()
+        for scene in self.master, *(bus.scene for bus in self.buses.values()):
+            scene.set_master(level, fade_ms, now_ns)
 
     def start(self) -> Done:
         """Ends when every bus is either initialised or known to be faulty."""
@@ -64,21 +97,30 @@ class Fleet:
         before = self.buses
         with self.streams.rerouting(self._find_again):
             adoptions = self._arrange(board)
+        self.on_new_leds()
         self.on_board_change()
         # Those that leave go first, since a new bus may take over their device.
         stops = [bus.worker.stop(()) for name, bus in before.items() if name not in self.buses]
         with suppress(Error):
             await all_done([*stops, *adoptions])
+        if self._recorder:
+            for name in before.keys() - self.buses.keys():
+                self._recorder.forget(name)
         keep = [line for bus in board.buses for line in bus.control_lines]
         await asyncio.to_thread(self.sequencer.release, keep)
         await all_done(bus.worker.start() for name, bus in self.buses.items() if name not in before)
         self.on_board_change()
 
-    async def stop(self) -> None:
+    async def stop(self, for_restart: bool = False) -> None:
+        """Apply on-exit; or, for a restart, leave all but the flashes as they are."""
         self.streams.freeze()
+        held = {
+            bus: bus.config.led_names if for_restart else bus.config.held_leds
+            for bus in self.buses.values()
+        }
         with suppress(Error):
-            await all_done(bus.worker.stop(bus.config.held_leds) for bus in self.buses.values())
-        self.sequencer.release([], lit=[bus for bus in self.board.buses if bus.held_leds])
+            await all_done(bus.worker.stop(leds) for bus, leds in held.items())
+        self.sequencer.release([], lit=[bus.config for bus, leds in held.items() if leds])
 
     def _arrange(self, board: Board) -> list[Future[None]]:
         adoptions: list[Future[None]] = []
@@ -108,6 +150,8 @@ class Fleet:
         )
         drivers = [kept.get(chip.name) or make_driver(chip) for chip in config.chips]
         bank, scene = Bank(drivers, config.budget_ua), self._make_scene(config)
+        if self._recorder and bank.core.has_limits and (journal := self._recorder.journal(config)):
+            bank.keep_journal(journal)
         if old:
             adoptions.append(old.worker.adopt(config, bank, scene))
             return BusUnit(config, drivers, scene, old.worker)
@@ -115,6 +159,7 @@ class Fleet:
             Link(config, Pump(scene, bank), self._platform, self.sequencer),
             on_change=partial(self._from_worker, lambda: self.on_bus_change(config.name)),
             on_crash=partial(self._from_worker, self.crashed.set),
+            record=self._recorder.record if self._recorder else None,
         )
         return BusUnit(config, drivers, scene, worker)
 

@@ -77,5 +77,8 @@ class Health:
             self.retry_ns = min(self.retry_ns, time.monotonic_ns() + delay_ns)
 
     def _back_off(self) -> None:
+        # An attempt that a call forced does not put the next regular one off.
+        if self._delay_ns and self.retry_ns is not None and self.retry_ns > time.monotonic_ns():
+            return
         self._delay_ns = min(2 * self._delay_ns or _FIRST_RETRY_NS, _LAST_RETRY_NS)
         self.retry_ns = time.monotonic_ns() + self._delay_ns

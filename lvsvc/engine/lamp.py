@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from lvsvc._core import ffi, lib
 from lvsvc.board.triggers import Trigger
-from lvsvc.engine.scene import Scene
+from lvsvc.engine.scene import DEFAULT_LAYER, Scene
 
 _BLINKING = ("timer", "oneshot", "heartbeat")
 # Slow timers that are out of step need not wake the worker one by one.
@@ -41,6 +41,27 @@ class Lamp(NamedTuple):
         with self.scene.locked():
             self.scene.apply_timeout(self.position)
             return self.scene.triggers[self.position][0] if self.core.has_trigger else Trigger()
+
+    @property
+    def is_lasting(self) -> bool:
+        """Neither transient nor about to time out."""
+        cell = self.scene.layers[DEFAULT_LAYER].cells[self.position]
+        return not (cell.owner or cell.expires_ns)
+
+    def restore(
+        self,
+        brightness: int,
+        on_level: int,
+        intensities: list[int],
+        trigger: Trigger,
+        start_ns: int,
+    ) -> None:
+        with self.scene.locked():
+            self.set_brightness(0)
+            self.core.on_level = on_level
+            self.set_trigger(trigger, start_ns)
+            self.core.brightness = brightness
+            self.set_intensities(intensities)
 
     def set_brightness(self, brightness: int) -> None:
         with self.scene.locked():

@@ -41,6 +41,25 @@ class Link:
     def bank(self) -> Bank:
         return self.pump.bank
 
+    @property
+    def is_initialised(self) -> bool:
+        return not self._cold
+
+    def take_over(self, drivers: Collection[Driver]) -> None:
+        """These chips are running already: no reset pulse for them, and no dark frame."""
+        self._cold.difference_update(drivers)
+        for driver in drivers:
+            self.bank.recall(driver)
+        self._sequencer.spare(driver.config.reset for driver in drivers if driver.config.reset)
+
+    def open(self) -> Transport:
+        if self.config.wiring.has_vanished:
+            raise DeviceGoneError("its device-tree node is gone")
+        if self._transport is None:
+            self._transport = self._platform.open_bus(self.config)
+            self.bank.core.cost = self._transport.cost
+        return self._transport
+
     def wait(self, deadline_ns: int | None) -> None:
         """Until there is something to do. Meanwhile the core may send frames by itself."""
         port = self._transport if isinstance(self._transport, Port) else None
@@ -131,15 +150,11 @@ class Link:
         return [driver for driver in self.bank.drivers if driver.name in names] if names else []
 
     def _connect(self) -> Transport:
-        if self.config.wiring.has_vanished:
-            raise DeviceGoneError("its device-tree node is gone")
-        if self._transport is None:
-            self._transport = self._platform.open_bus(self.config)
-            self.bank.core.cost = self._transport.cost
+        transport = self.open()
         if not self._powered:
             self._sequencer.power_up(self.config)
             self._powered = True
-        return self._transport
+        return transport
 
     def _start_dark(self, transport: Transport) -> dict[str, str]:
         """After power-on or a reset, every register is written before there is any light."""

@@ -96,6 +96,7 @@ class Scene:
     def copy_led(self, led: int, other: "Scene", other_led: int) -> None:
         """With its layers, fades, time-outs and trigger."""
         with other.locked():
+            self.core.changed = True
             self._lamps[led] = other._lamps[other_led]
             if other_led in other.triggers:
                 self.triggers[led] = other.triggers[other_led]
@@ -105,6 +106,23 @@ class Scene:
             )
             for name, layer in other.layers.items():
                 self.layer(name, layer.priority).cells[led] = layer.cells[other_led]
+
+    def restore_cell(
+        self,
+        name: str,
+        priority: int,
+        led: int,
+        levels: bytes,
+        order: int,
+        expires_ns: int,
+        fade_ms: int,
+    ) -> None:
+        """Before the worker starts."""
+        cell = self.layer(name, priority).cells[led]
+        cell.order, cell.expires_ns, cell.release_fade_ns = order, expires_ns, fade_ms * 1_000_000
+        cell.levels = list(levels)
+        self.core.restless_until_ns = max(self.core.restless_until_ns, expires_ns, 1)
+        self.core.changed = True
 
     def copy_master(self, other: "Scene") -> None:
         self.core.master, self.core.master_fade = other.core.master, other.core.master_fade

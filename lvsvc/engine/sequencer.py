@@ -42,6 +42,10 @@ class Sequencer:
     def same_line(self, first: GpioLine, second: GpioLine) -> bool:
         return self._places.get(first, first) == self._places.get(second, second)
 
+    def spare(self, resets: Iterable[ControlLine]) -> None:
+        """An earlier process has pulsed these."""
+        self._pulsed.update(reset.line for reset in resets)
+
     def power_up(self, bus: Bus) -> None:
         """Switch the supply on, and pulse each reset line that has not been pulsed yet."""
         resets = reset_lines(bus)
@@ -58,6 +62,10 @@ class Sequencer:
     def pulse(self, reset: ControlLine, once: bool = False) -> None:
         released = reset.active_low
         slot = self._slot(reset.line)
+        for spared in self._pulsed - self._places.keys():
+            # A spared line may be this one, under another name.
+            with suppress(DeviceError):
+                self._slot(spared)
         with slot.lock:
             was_held = slot.control == reset
             # Requested as released, so that taking the line disturbs no running chip.

@@ -39,13 +39,18 @@ def _strobe_for(link: Link, previous: Strobe | None) -> Strobe | None:
 
 class Worker:
     def __init__(
-        self, link: Link, on_change: Callable[[], None], on_crash: Callable[[], None]
+        self,
+        link: Link,
+        on_change: Callable[[], None],
+        on_crash: Callable[[], None],
+        record: Callable[[Link], None] | None,
     ) -> None:
         self.link = link
         self._refresh = Refresh(link)
         self.strobe = _strobe_for(link, None)
         self._on_change = on_change
         self._on_crash = on_crash
+        self._record = record
         self._commands: deque[_Command] = deque()
         self._running = True
         self._status: object = None
@@ -97,10 +102,15 @@ class Worker:
         """End with all other LEDs off."""
 
         def leave() -> None:
+            if self._record and self.link.is_initialised:
+                self._record(self.link)
             self._running = False
             self._part(held_leds)
 
-        return self.submit(leave)
+        stopped = self.submit(leave)
+        if self._thread.ident is None:
+            self._thread.start()
+        return stopped
 
     def _run(self) -> None:
         try:
@@ -111,7 +121,7 @@ class Worker:
             log.exception("the worker of bus %s crashed", self.link.config.name)
             self._running = False
             self._on_crash()
-            self._part(self.link.config.held_leds)
+            self._part(self.link.config.led_names)
         finally:
             self.link.pump.close()
             self._refuse_commands()
@@ -128,7 +138,10 @@ class Worker:
         errors = [self._perform(command) for command in commands]
         try:
             if self._running:
+                was_initialised = self.link.is_initialised
                 self._flush(commands)
+                if self._record and (commands or was_initialised != self.link.is_initialised):
+                    self._record(self.link)
         finally:
             self._report()
             for command, error in zip(commands, errors, strict=True):

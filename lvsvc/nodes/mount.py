@@ -85,7 +85,7 @@ class Mount:
         # Files come and go with their triggers, so the kernel may cache nothing.
         options |= {"direct_io": True, "entry_timeout": 0, "attr_timeout": 0}
         if (fuse.fuse_version_major, fuse.fuse_version_minor) >= (3, 12):
-            options["max_threads"] = _MAX_THREADS
+            options |= {"max_threads": _MAX_THREADS, "max_idle_threads": 4}
 
         def run() -> None:
             with suppress(RuntimeError):

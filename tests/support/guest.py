@@ -1,7 +1,6 @@
 """A real kernel under QEMU's software emulation, with no network. It sees the host's files."""
 
 import json
-import os
 import re
 import shlex
 import socket
@@ -13,12 +12,13 @@ from pathlib import Path
 
 from lvsvc.cli.private_bus import running
 from support.trees import compile_tree
+from support.waiting import PATIENCE_S
 
 PROJECT = Path(__file__).parents[2]
 INIT = PROJECT / "tests/kernel/image/init"
 SHARE = "/run/share"
 
-_PATIENCE_S = int(os.environ.get("LVSVC_GUEST_PATIENCE_S", "280"))
+_PATIENCE_S = 5 * PATIENCE_S
 _ADD_USERS = "groupadd -r lvsvc; useradd -r -g lvsvc lvsvc"
 
 

@@ -4,6 +4,7 @@ import asyncio
 
 from lvsvc.engine.engine import Engine
 from lvsvc.sim.simulator import Simulator
+from lvsvc.state.runtime import RuntimeState
 from support import boards
 from support.waiting import wait_for
 
@@ -19,21 +20,27 @@ class RecordingSimulator(Simulator):
 
 
 class Harness:
-    def __init__(self, text, sim=None):
+    def __init__(self, text, sim=None, runtime_dir=None):
         self.board = boards.load(text)
         self.sim = sim or RecordingSimulator()
         self.sim.wire_up(self.board)
         self._runner = asyncio.Runner()
         self.engine = None
+        self._runtime = RuntimeState(runtime_dir) if runtime_dir else None
+        self.for_restart = False
 
     def __enter__(self):
-        self.engine = self.run(lambda: Engine(self.board, self.sim))
+        self.engine = self.run(lambda: Engine(self.board, self.sim, self._runtime))
+        if self._runtime:
+            self.run(self._runtime.restore, self.engine)
         self.run(self.engine.start)
         return self
 
     def __exit__(self, *exception):
         with self._runner:
-            self.run(self.engine.stop)
+            self.run(self.engine.stop, self.for_restart)
+        if self._runtime:
+            self._runtime.close()
         assert not self.engine.crashed.is_set()
 
     def run(self, function, *arguments):

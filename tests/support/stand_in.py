@@ -1,6 +1,7 @@
 """Device nodes that are regular files; stand_in.c answers their ioctls."""
 
 import errno
+import os
 import struct
 import subprocess
 from pathlib import Path
@@ -40,6 +41,10 @@ class Node:
     def configure(self, fail=0, functions=PLAIN_I2C, mute=0, mute_errno=errno.ENXIO, paced=False):
         with self.path.open("r+b") as file:
             file.write(_SETTINGS.pack(b"STAND-IN", fail, functions, mute, mute_errno, paced))
+
+    def forget(self):
+        os.truncate(self.path, _SETTINGS.size)
+        self._offset = _SETTINGS.size
 
     def take(self):
         """The records since the last call."""

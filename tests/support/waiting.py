@@ -1,6 +1,7 @@
+import os
 import time
 
-PATIENCE_S = 60
+PATIENCE_S = int(os.environ.get("LVSVC_TEST_PATIENCE_S", "60"))
 
 
 def wait_for(condition, pause=time.sleep):

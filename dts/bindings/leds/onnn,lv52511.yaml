@@ -47,7 +47,7 @@ properties:
   default-state:
     $ref: /schemas/types.yaml#/definitions/string
     description: For the LEDs that do not give their own.
-    enum: [ 'on', 'off' ]
+    enum: [ 'on', 'off', keep ]
     default: 'off'
 
   onnn,gamma-percent:

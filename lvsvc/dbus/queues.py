@@ -1,0 +1,51 @@
+"""Calls take turns by caller, so that one busy client starves neither the others nor the loop."""
+
+import asyncio
+import time
+from collections import Counter, deque
+from collections.abc import Callable
+from typing import Any
+
+MAX_PENDING_PER_CALLER = 4096
+MAX_PENDING = 16384
+
+_TURN_S = 0.005
+_CONGESTION_PAUSE_S = 0.02
+
+
+class CallQueues:
+    def __init__(self, handle: Callable[[Any], None], is_congested: Callable[[], bool]) -> None:
+        self._handle = handle
+        self._is_congested = is_congested
+        self._waiting: dict[str, deque[Any]] = {}
+        self._pending = Counter[str]()
+        self._total = 0
+
+    def add(self, message: Any) -> bool:
+        """False if there are too many. Else the call is pending until finished() is called."""
+        if self._pending[message.sender] >= MAX_PENDING_PER_CALLER or self._total >= MAX_PENDING:
+            return False
+        self._pending[message.sender] += 1
+        self._total += 1
+        if not self._waiting:
+            asyncio.get_running_loop().call_soon(self._take_turns)
+        self._waiting.setdefault(message.sender, deque()).append(message)
+        return True
+
+    def finished(self, message: Any) -> None:
+        self._total -= 1
+        self._pending[message.sender] -= 1
+        if not self._pending[message.sender]:
+            del self._pending[message.sender]
+
+    def _take_turns(self) -> None:
+        end_s = time.monotonic() + _TURN_S
+        while self._waiting and time.monotonic() < end_s and not self._is_congested():
+            queue = self._waiting.pop(sender := next(iter(self._waiting)))
+            message = queue.popleft()
+            if queue:
+                self._waiting[sender] = queue
+            self._handle(message)
+        if self._waiting:
+            pause_s = _CONGESTION_PAUSE_S if self._is_congested() else 0
+            asyncio.get_running_loop().call_later(pause_s, self._take_turns)

@@ -1,0 +1,1 @@
+"""What outlives the process: the runtime state for a restart, and what is kept across reboots."""

@@ -1,0 +1,102 @@
+"""Versioned JSON files that are replaced as a whole. Trouble with them is only ever a warning."""
+
+import json
+import logging
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from lvsvc.errors import Error
+
+log = logging.getLogger(__name__)
+
+VERSION = 1
+
+_MAX_BYTES = 32 << 20
+# What a file of the wrong shape makes its reader raise.
+_DAMAGE = (
+    Error,
+    ValueError,
+    TypeError,
+    LookupError,
+    AttributeError,
+    ArithmeticError,
+    RecursionError,
+)
+
+
+class StateFile:
+    def __init__(self, path: Path, durable: bool) -> None:
+        self.path = path
+        self._durable = durable
+        self._written: bytes | None = None
+        self.is_failing = False
+
+    def read(self) -> dict[str, Any] | None:
+        with self.guarded(), suppress(FileNotFoundError), self.path.open("rb") as file:
+            document = json.loads(data := file.read(_MAX_BYTES))
+            if document["version"] != VERSION:
+                raise ValueError(f"its version is not {VERSION}")
+            self._written = data
+            return dict(document)
+        return None
+
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        """Around any use of the content. A damaged file is put aside, not overwritten."""
+        try:
+            yield
+        except OSError as error:
+            log.warning("cannot read %s: %s", self.path, error.strerror)
+        except _DAMAGE as error:
+            aside = self.path.with_suffix(".damaged")
+            log.warning("%s cannot be used, and is now %s: %.200r", self.path, aside.name, error)
+            self._written = None
+            with suppress(OSError):
+                self.path.replace(aside)
+
+    def write(self, members: str) -> None:
+        """`members` is the inside of a JSON object. Nothing is written if nothing has changed."""
+        data = f'{{"version": {VERSION}, {members}}}\n'.encode()
+        if data == self._written:
+            return
+        try:
+            self._replace(data)
+        except OSError as error:
+            if not self.is_failing:
+                log.warning("cannot save %s: %s", self.path, error.strerror)
+            self.is_failing = True
+            if not self._durable:
+                # Better a cold start than an old picture.
+                self._written = None
+                with suppress(OSError):
+                    self.path.unlink()
+        else:
+            self._written, self.is_failing = data, False
+
+    def _replace(self, data: bytes) -> None:
+        if self._durable:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+        draft = self.path.with_suffix(".new")
+        try:
+            with draft.open("wb") as file:
+                file.write(data)
+                if self._durable:
+                    file.flush()
+                    os.fsync(file.fileno())
+            draft.replace(self.path)
+        except OSError:
+            draft.unlink(missing_ok=True)
+            raise
+        if self._durable:
+            folder = os.open(self.path.parent, os.O_RDONLY)
+            try:
+                os.fsync(folder)
+            finally:
+                os.close(folder)
+
+
+def members_of(document: dict[str, Any]) -> str:
+    return json.dumps(document)[1:-1]

@@ -1,0 +1,115 @@
+import logging
+import threading
+import time
+
+import pytest
+
+from lvsvc.errors import IoError
+from support.boards import bus, lv, ncp
+from support.harness import Harness
+from support.waiting import wait_for
+
+FRONT = bus("front", "i2c") + ncp(flash_max_ms=10_000) + lv(bus="front")
+
+
+def test_a_refresh_repairs_a_brown_out_and_a_glitch(harness):
+    sign = harness(bus(refresh_ms=20) + lv(count=2))
+    sign.fill("sign", 9)
+    sign.sim.chips["tile0"].clear()
+    sign.sim.chips["tile1"].registers[3] = 0xFF
+    sign.wait_for(lambda: sign.duties("tile0") == sign.duties("tile1") == [9] * 24)
+    assert sign.currents("tile0") == [25_778] * 24
+    sign.wait_for(lambda: sign.engine.buses["sign"].worker.link.pump.statistics["refreshes"] > 1)
+
+
+def test_on_a_slow_bus_a_frame_waits_for_one_slice_of_a_refresh(harness):
+    sign, order = harness(bus(speed_hz=50_000, refresh_ms=10) + lv(count=20)), []
+    first, last = sign.sim.chips["tile0"], sign.sim.chips["tile19"]
+    reached, written = threading.Event(), threading.Event()
+
+    def on_store(chip):
+        if chip is first and not reached.is_set():
+            reached.set()
+            written.wait()
+        if reached.is_set() and chip not in order:
+            order.append(chip)
+
+    sign.on_store(on_store)
+    reached.wait()
+    sign.run(lambda: [sign.engine.set_frame(sign.target("tile19"), bytes([5] * 24))])
+    written.set()
+    sign.wait_for(lambda: last in order)
+    assert order.index(last) <= 2
+
+
+def test_a_fault_gets_one_line_at_each_end_and_a_whole_rewrite(harness, caplog):
+    caplog.set_level(logging.INFO)
+    front = harness(FRONT)
+    for name in "tile", "front":
+        caplog.clear()
+        front.fault(name, "failing")
+        for level in range(1, 20):
+            with pytest.raises(IoError):
+                front.fill("tile", level)
+        front.sim.chips["tile"].clear()
+        front.fault(name, "none")
+        front.wait_for(lambda: front.engine.chips["tile"].state == "online")
+        assert (front.duties("tile"), front.currents("tile")) == ([19] * 24, [25_778] * 24)
+        assert [message.split()[2].rstrip(":") for message in caplog.messages] == ["failed", "is"]
+
+
+def test_retries_back_off(harness):
+    front = harness(FRONT)
+    statistics = front.engine.buses["front"].worker.link.pump.core.statistics
+    front.fault("tile", "failing")
+    start_s = time.monotonic()
+    with pytest.raises(IoError):
+        front.fill("tile", 1)
+    front.wait_for(lambda: statistics.errors >= 8)
+    assert time.monotonic() - start_s >= 0.25
+
+
+def test_a_strobe_ends_while_the_event_loop_stands_still(harness):
+    front = harness(FRONT)
+    front.on_chip("strobe", "panel", 50_000, 30_000)
+    wait_for(lambda: front.currents("panel")[4] == 0)
+
+
+def test_the_end_of_a_strobe_is_retried_until_it_is_written(harness):
+    front = harness(FRONT)
+    health = front.engine.buses["front"].worker.link.health
+    statistics = front.engine.buses["front"].worker.link.pump.core.statistics
+    front.on_chip("strobe", "panel", 50_000, 10_000_000)
+    front.fault("panel", "failing")
+    with pytest.raises(IoError):
+        front.on_chip("stop_strobe", "panel")
+    # With the usual back-off, these would take minutes.
+    front.wait_for(lambda: statistics.errors > 40)
+    assert front.currents("panel")[4] == 50_000
+    front.fault("panel", "none")
+    front.wait_for(lambda: front.currents("panel")[4] == 0 and not health.chip_errors)
+
+
+def test_a_strobe_that_fails_never_fires_later(harness):
+    front, flashes = harness(FRONT), []
+    front.on_store(lambda chip: flashes.append(front.currents("panel")[4]))
+    front.fault("panel", "failing")
+    with pytest.raises(IoError):
+        front.on_chip("strobe", "panel", 50_000, 10_000_000)
+    front.fault("panel", "none")
+    front.wait_for(lambda: front.engine.chips["panel"].state == "online")
+    assert set(flashes) == {0}
+
+
+def test_only_a_cold_start_pulses_reset(tmp_path):
+    board = bus(reset_gpio="RST") + lv()
+    with Harness(board, runtime_dir=tmp_path) as sign:
+        sign.for_restart = True
+    more = bus("other", "3-wire", reset_gpio="RST") + lv("new", bus="other")
+    with Harness(board + more, sign.sim, runtime_dir=tmp_path):
+        assert sign.sim.events.count(("RST", False)) == 1
+    path = tmp_path / "buses/sign.json"
+    path.write_text(path.read_text().replace('"boot_id": "', '"boot_id": "earlier'))
+    (tmp_path / "buses/other.json").unlink()
+    with Harness(board, sign.sim, runtime_dir=tmp_path):
+        assert sign.sim.events.count(("RST", False)) == 2
