@@ -14,24 +14,18 @@ python = import('python').find_installation(pure: false)
 
 subdir('csrc')
 
-install_subdir(
-  'lvsvc',
-  install_dir: python.get_install_dir(),
-  exclude_directories: [
-    '__pycache__',
-    'board/__pycache__',
-    'board/tree/__pycache__',
-    'chips/__pycache__',
-    'cli/__pycache__',
-    'client/__pycache__',
-    'dbus/__pycache__',
-    'engine/__pycache__',
-    'nodes/__pycache__',
-    'sim/__pycache__',
-    'state/__pycache__',
-    'transport/__pycache__',
-  ],
-)
+caches = ['__pycache__']
+foreach package : [
+  'board', 'board/tree', 'bringup', 'chips', 'cli', 'client', 'dbus', 'engine', 'nodes', 'sim',
+  'state', 'transport',
+]
+  caches += package / '__pycache__'
+endforeach
+install_subdir('lvsvc', install_dir: python.get_install_dir(), exclude_directories: caches)
+
+if get_option('service')
+  subdir('service')
+endif
 
 if get_option('tests')
   subdir('tests/csrc')

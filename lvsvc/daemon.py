@@ -32,6 +32,7 @@ class Settings(NamedTuple):
     device_tree: Path | None
     runtime_dir: Path | None
     state_dir: Path | None
+    nodes: str
     session: bool
     simulate: bool
 
@@ -115,12 +116,12 @@ class Daemon:
         return engine, kept
 
     async def _offer_nodes(self, engine: Engine) -> None:
-        if self._settings.runtime_dir:
+        if self._settings.runtime_dir and self._settings.nodes != "off":
             from lvsvc.nodes.mount import Mount
 
             mount = Mount(engine, self._settings.runtime_dir)
             self._stack.push_async_callback(mount.stop)
-            await mount.start()
+            await mount.start(handed=self._settings.nodes == "handed")
 
     async def _until_broken(self, engine: Engine, connection: Any) -> None:
         await _first_of(engine.crashed.wait(), library.disconnected(connection))

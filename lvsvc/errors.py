@@ -5,6 +5,7 @@ class Error(Exception):
     """Anything that lvsvc refuses or cannot do. The message names the cause."""
 
     dbus_name = "io.lvsvc1.Error.Failed"
+    exit_status = 1
 
 
 class InvalidArgsError(Error):

@@ -1,5 +1,6 @@
 """What is wrong with a board, and where."""
 
+import os
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ class Problem(NamedTuple):
 
 class BoardError(Error):
     dbus_name = "io.lvsvc1.Error.InvalidBoard"
+    exit_status = os.EX_CONFIG
 
     def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = tuple(dict.fromkeys(problems))

@@ -89,6 +89,8 @@ def _add_service_commands(commands: _Commands) -> None:
     serve = commands.add("serve", "serve.run", "run the service", "config", "session")
     _add_folder(serve, "runtime", "for the LED nodes and restarts")
     _add_folder(serve, "state", "for what is kept across reboots")
+    text = "who mounts the LED nodes: the service (default), `lvsvc mount`, or nobody"
+    serve.add_argument("--nodes", choices=("own", "handed", "off"), default="own", help=text)
     serve.add_argument("--simulate", action="store_true", help="drive simulated chips")
     commands.add("check", "check.run", "check a board; touches no device", "config", "json")
     cleanup = commands.add("cleanup", "cleanup.run", "after a crash, turn any flash off", "config")
@@ -96,6 +98,14 @@ def _add_service_commands(commands: _Commands) -> None:
     cleanup.add_argument(
         "--dark", action="store_true", help="also apply on-exit, as no restart follows"
     )
+    mount = commands.add("mount", "mount.run", "as root, mount the nodes of `serve --nodes=handed`")
+    _add_folder(mount, "runtime", "the service's")
+    mount.add_argument(
+        "--wait", type=number(0, 3600), default=0, metavar="N", help="up to N s, for the service"
+    )
+    mount.add_argument("--remove", action="store_true", help="unmount them instead")
+    complete = commands.add("complete", "complete.run", "complete a command line, for the shell")
+    complete.add_argument("words", nargs="*")
     claims = commands.add("claims", "claims.run", "exit with 0 if the board uses a node", "config")
     claims.add_argument("node", help="such as /dev/gpiochip0")
     commands.add("demo", "demo.run", "animate a simulated sign", "seconds")
@@ -158,3 +168,7 @@ def make_parser() -> argparse.ArgumentParser:
     _add_service_commands(commands)
     _add_client_commands(commands)
     return parser
+
+
+def commands_of(parser: argparse.ArgumentParser) -> dict[str, argparse.ArgumentParser]:
+    return next(a.choices for a in parser._actions if isinstance(a, argparse._SubParsersAction))

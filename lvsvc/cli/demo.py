@@ -57,7 +57,12 @@ def _service(address: str, folder: Path) -> Iterator[Client]:
     command = [sys.executable, "-P", "-m", "lvsvc", "serve", "--session", "--simulate"]
     command += ["--config", str(board), "--device-tree", str(folder / "tree")]
     command += ["--runtime-dir", str(folder)]
-    environment = {**os.environ, "STATE_DIRECTORY": "", "DBUS_SESSION_BUS_ADDRESS": address}
+    environment = {
+        **os.environ,
+        "STATE_DIRECTORY": "",
+        "NOTIFY_SOCKET": "",
+        "DBUS_SESSION_BUS_ADDRESS": address,
+    }
     with (
         (folder / "log").open("w+") as log,
         running(command, env=environment, stdin=subprocess.DEVNULL, stderr=log) as service,

@@ -28,5 +28,5 @@ def main(argv: list[str] | None = None) -> int:
     except (Error, OSError) as error:
         for line in str(error).splitlines():
             print(f"lvsvc: {printable(line)}", file=sys.stderr)
-        return 1
+        return error.exit_status if isinstance(error, Error) else 1
     return int(status or 0)

@@ -4,6 +4,7 @@ import asyncio
 import ctypes
 import logging
 import os
+import socket
 import threading
 from contextlib import suppress
 from pathlib import Path
@@ -11,7 +12,7 @@ from typing import Any
 
 from lvsvc.engine.engine import Engine
 from lvsvc.errors import Error
-from lvsvc.nodes import mountpoint
+from lvsvc.nodes import handover, mountpoint
 from lvsvc.nodes.tree import LedTree
 
 log = logging.getLogger(__name__)
@@ -21,7 +22,7 @@ _LIBFUSE = "libfuse3.so.3"
 _MAX_THREADS = 64
 
 
-def _load_fuse() -> Any:
+def load_fuse() -> Any:
     with suppress(OSError):
         # By its name, since finding it takes tools that a small image lacks.
         ctypes.CDLL(_LIBFUSE)
@@ -35,7 +36,7 @@ def _load_fuse() -> Any:
     return mfusepy
 
 
-def _may_admit_others() -> bool:
+def may_admit_others() -> bool:
     with suppress(OSError):
         return (
             os.geteuid() == 0
@@ -47,31 +48,52 @@ def _may_admit_others() -> bool:
 class Mount:
     def __init__(self, engine: Engine, runtime_dir: Path) -> None:
         self._engine = engine
+        self._runtime_dir = runtime_dir
         self._folder = mountpoint.of(runtime_dir)
+        self._receiving: asyncio.Task[None] | None = None
 
-    async def start(self) -> None:
+    async def start(self, handed: bool) -> None:
+        """With `handed`, the tree appears when `lvsvc mount` has run."""
         try:
-            fuse = await asyncio.to_thread(self._prepare)
+            fuse = await asyncio.to_thread(self._prepare, handed)
+            if handed:
+                listener = handover.listen(self._runtime_dir)
+                self._receiving = asyncio.create_task(self._receive(fuse, listener))
+                return
             options = {"fsname": mountpoint.FS_NAME, "default_permissions": True}
-            await self._serve(fuse, str(self._folder), **options, allow_other=_may_admit_others())
+            await self._serve(fuse, str(self._folder), **options, allow_other=may_admit_others())
         except (Error, OSError) as error:
             log.warning("there are no LED nodes: %s", error)
             return
-        if not _may_admit_others():
-            log.info(
-                "only this user sees the LED nodes, since /etc/fuse.conf lacks user_allow_other"
-            )
+        if not may_admit_others():
+            log.info("only this user sees the nodes, since /etc/fuse.conf lacks user_allow_other")
 
     async def stop(self) -> None:
-        await asyncio.to_thread(mountpoint.unmount, self._folder)
+        if self._receiving:
+            self._receiving.cancel()
+        else:
+            await asyncio.to_thread(mountpoint.unmount, self._folder)
 
-    def _prepare(self) -> Any:
-        mountpoint.unmount(self._folder)
-        if not os.access("/dev/fuse", os.R_OK | os.W_OK):
-            raise Error("/dev/fuse is missing, or closed to this user")
-        fuse = _load_fuse()
-        self._folder.mkdir(exist_ok=True)
+    def _prepare(self, handed: bool) -> Any:
+        if not handed:
+            mountpoint.unmount(self._folder)
+            if not os.access("/dev/fuse", os.R_OK | os.W_OK):
+                raise Error("/dev/fuse is missing, or closed to this user")
+        fuse = load_fuse()
+        with suppress(FileExistsError):
+            os.mkdir(self._folder)
         return fuse
+
+    async def _receive(self, fuse: Any, listener: socket.socket) -> None:
+        with listener:
+            while True:
+                giver, descriptors = await handover.accept(listener)
+                with giver:
+                    try:
+                        for fd in descriptors:
+                            await self._serve(fuse, f"/dev/fd/{fd}")
+                    except Error as error:
+                        log.warning("there are no LED nodes: %s", error)
 
     async def _serve(self, fuse: Any, where: str, **options: object) -> None:
         """Returns once the tree is there."""

@@ -1,0 +1,2 @@
+# For bash, and for zsh after `autoload bashcompinit; bashcompinit`.
+complete -o default -C 'lvsvc complete --' lvsvc
