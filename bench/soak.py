@@ -3,6 +3,7 @@
 import errno
 import os
 import re
+import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from support import boards
 from support.waiting import wait_for
 
 _FRAMES, _FRAMES_PER_CLIENT, _SAMPLES = 1_000_000, 1000, 10
+_PAUSE_S = 0.00005  # or most frames would be overtaken before they are written
 _MOST_GROWTH_KB = 512
 
 
@@ -23,10 +25,10 @@ def _visit(daemon: Any, node: Any, number: int) -> None:
         client.set("sign_tile1", "red", layer=f"visit{number}", transient=True, fade_ms=50)
         client.set_trigger("sign_tile2", ("heartbeat", "timer", "none")[number % 3])
         (daemon.nodes / "sign_tile3:rgb:indicator-1/brightness").write_text(str(number % 256))
-        if number % 20 == 0:
+        if number % 10 == 0:
             daemon.config.write_text(
                 full_bus(node)
-                + boards.bus("spare", "i2c", device="/nonexistent") * (number % 40 == 0)
+                + boards.bus("spare", "i2c", device="/nonexistent") * (number % 20 == 10)
             )
             client.reload()
         with client.stream("sign") as stream:
@@ -34,6 +36,7 @@ def _visit(daemon: Any, node: Any, number: int) -> None:
                 if tick == 500 and number % 5 == 0:
                     node.configure(fail=(errno.EIO, errno.ESHUTDOWN)[number % 2])
                 stream.send(frames[tick % len(frames)])
+                time.sleep(_PAUSE_S)
     node.configure()
     node.forget()
 

@@ -93,9 +93,14 @@ static uint64_t plan_falls(struct lv_bus *bus, uint8_t lows[][LV_REGISTERS], con
 	return left;
 }
 
-static uint8_t *journal_of(const struct lv_bus *bus, const struct lv_chip *chip)
+/* Before a chip's writes, and after them. */
+static void note_bounds(const struct lv_bus *bus, const struct lv_chip *chip)
 {
-	return bus->journal + chip->address * LV_REGISTERS;
+	struct lv_bounds bounds = { .most_ua = (float)load_of(chip).peak_ua };
+
+	memcpy(bounds.least, chip->least, LV_REGISTERS);
+	lv_lower(bounds.least, chip->target);
+	bus->journal[chip->address] = bounds;
 }
 
 void lv_bus_plan(struct lv_bus *bus)
@@ -115,7 +120,7 @@ void lv_bus_plan(struct lv_bus *bus)
 			plan_chip(bus, i, starts[i], bus->chips[i]->target);
 	for (size_t i = 0; i < bus->chip_count && bus->journal; i++)
 		if (bus->planned & BIT(i))
-			lv_lower(journal_of(bus, bus->chips[i]), bus->chips[i]->target);
+			note_bounds(bus, bus->chips[i]);
 }
 
 static void widen_bounds(struct lv_chip *chip)
@@ -141,10 +146,10 @@ bool lv_bus_commit(struct lv_bus *bus, uint64_t failed)
 			chip->trust = LV_KNOWN;
 			memcpy(chip->shadow, chip->target, LV_REGISTERS);
 			memcpy(chip->least, chip->target, LV_REGISTERS);
-			if (bus->journal)
-				memcpy(journal_of(bus, chip), chip->target, LV_REGISTERS);
 			if (bus->has_limits)
 				memcpy(chip->most_ua, chip->target_ua, sizeof(chip->most_ua));
+			if (bus->journal)
+				note_bounds(bus, chip);
 		}
 	}
 	bus->planned = 0;

@@ -6,14 +6,19 @@
 /* In every mask, bit n stands for chips[n]. */
 enum { LV_MAX_CHIPS = 64, LV_MAX_WRITES_PER_CHIP = 38 /* a plan down, and a plan up */ };
 
+/* What is sure about a chip, for a process that takes over after a crash. */
+struct lv_bounds {
+	float most_ua;
+	uint8_t least[32];
+};
+
 struct lv_bus {
 	struct lv_chip *chips[LV_MAX_CHIPS];
 	size_t chip_count;
 	struct lv_cost cost;
 	double budget_ua; /* or 0 */
 	bool has_limits;  /* a budget, or some chip's allowance */
-	/* If not NULL, it follows the `least` registers of each 7-bit address, also in mid-frame. */
-	uint8_t *journal;
+	struct lv_bounds *journal; /* NULL, or one for each 7-bit address; kept up in mid-frame too */
 
 	uint64_t limited; /* result of lv_bus_render() */
 

@@ -55,7 +55,7 @@ static double output_ua(const struct lv_chip *chip, int output, uint8_t value)
 	return (value + (value == 255)) * chip->outputs[output].step_ua;
 }
 
-/* A paused chip goes on drawing what it drew. */
+/* A paused chip goes on drawing what it drew, but room is made for its coming strobe. */
 static double load_ua(const struct share *shares, size_t count, struct scale scale, bool as_held)
 {
 	double total_ua = 0;
@@ -66,7 +66,9 @@ static double load_ua(const struct share *shares, size_t count, struct scale sca
 
 		round_values(share, lesser(scale, share->scale), values);
 		for (int i = 0; i < LV_OUTPUTS; i++)
-			total_ua += held ? share->chip->most_ua[i] : output_ua(share->chip, i, values[i]);
+			total_ua += held && !(i == LV_FLASH && share->chip->strobe_code) ?
+					    share->chip->most_ua[i] :
+					    output_ua(share->chip, i, values[i]);
 	}
 	return total_ua;
 }

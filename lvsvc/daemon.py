@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from lvsvc import systemd
 from lvsvc.board.load import BoardSource
 from lvsvc.board.model import Board
+from lvsvc.bringup.trace import Traced
 from lvsvc.dbus import library, service
 from lvsvc.dbus.subjects import RootObject
 from lvsvc.engine.engine import Engine
@@ -20,6 +21,7 @@ from lvsvc.sim.simulator import Simulator
 from lvsvc.state.kept import KeptState
 from lvsvc.state.runtime import RuntimeState
 from lvsvc.text import counted
+from lvsvc.transport.base import Platform
 from lvsvc.transport.linux import Linux
 
 log = logging.getLogger(__name__)
@@ -35,6 +37,7 @@ class Settings(NamedTuple):
     nodes: str
     session: bool
     simulate: bool
+    trace: bool
 
 
 class _SignalledError(Exception):
@@ -103,12 +106,15 @@ class Daemon:
             runtime = RuntimeState(runtime_dir, bool(simulator)) if runtime_dir else None
         except OSError as error:
             log.warning("a restart will reset the chips: %s", error)
-        engine = Engine(board, simulator or Linux(), runtime)
+        platform: Platform = simulator or Linux()
+        if self._settings.trace:
+            platform = Traced(platform, lambda: engine.board)
+        engine = Engine(board, platform, runtime)
         await engine.claim_devices()
         if state_dir:
             kept = KeptState(engine, state_dir)
             kept.restore()
-            engine.on_write, engine.on_new_leds = kept.on_change, kept.restore_new_leds
+            engine.on_write, engine.on_new_leds = kept.on_change, kept.follow_board
         elif board.keeps_state:
             log.warning('default-state = "keep" needs a state directory')
         if runtime:

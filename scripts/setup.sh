@@ -28,7 +28,7 @@ need_test_packages() {
 }
 
 need_kernel_packages() {
-	need_packages bc bison busybox-static flex kmod libelf-dev linux-source make \
+	need_packages bc bison busybox-static dbus flex kmod libelf-dev linux-source make \
 		qemu-system-x86 sigrok-cli udev xz-utils
 }
 

@@ -48,13 +48,8 @@ if get_option('systemd')
 endif
 
 if get_option('init-script') != ''
-  configure_file(
-    input: 'init.in',
-    output: 'init',
-    configuration: values,
-  )
   install_data(
-    meson.current_build_dir() / 'init',
+    configure_file(input: 'init.in', output: 'init', configuration: values),
     rename: get_option('init-script'),
     install_dir: get_option('sysconfdir') / 'init.d',
     install_mode: 'rwxr-xr-x',

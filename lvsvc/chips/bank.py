@@ -31,10 +31,13 @@ class Bank:
         self._journal = self.core.journal = journal
 
     def recall(self, driver: Driver) -> None:
-        """The journal knows the least that a running chip holds."""
-        start, size = driver.config.address * lib.LV_REGISTERS, lib.LV_REGISTERS
-        journal = self.core.journal
-        driver.core.least = list(journal[start : start + size]) if journal else [0xFF] * size
+        """The journal knows the bounds of a running chip. Without one, it may hold anything."""
+        bounds = self.core.journal[driver.config.address] if self.core.journal else None
+        driver.core.least = (
+            list(bounds.least[0 : lib.LV_REGISTERS]) if bounds else [0xFF] * lib.LV_REGISTERS
+        )
+        is_known = bounds is not None and bounds.most_ua >= 0
+        driver.assume_load(bounds.most_ua if bounds and is_known else driver.full_load_ua)
 
     def mask(self, drivers: Collection[Driver]) -> int:
         return sum(1 << self.drivers.index(driver) for driver in drivers)

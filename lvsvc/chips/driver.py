@@ -48,6 +48,9 @@ class Driver(ABC):
         values = ((max(1, int(output.top + 0.5)), output.step_ua) for output in used)
         return float(sum((value + (value == 255)) * step_ua for value, step_ua in values))
 
+    def assume_load(self, microamps: float) -> None:
+        self.core.most_ua = [microamps / lib.LV_OUTPUTS] * lib.LV_OUTPUTS
+
     def succeed(self, other: "Driver") -> None:
         """Take over a running chip whose settings have changed."""
         self.core.shadow, self.core.least = other.core.shadow, other.core.least

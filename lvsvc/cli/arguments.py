@@ -91,6 +91,7 @@ def _add_service_commands(commands: _Commands) -> None:
     _add_folder(serve, "state", "for what is kept across reboots")
     text = "who mounts the LED nodes: the service (default), `lvsvc mount`, or nobody"
     serve.add_argument("--nodes", choices=("own", "handed", "off"), default="own", help=text)
+    serve.add_argument("--trace", action="store_true", help="log every write in words")
     serve.add_argument("--simulate", action="store_true", help="drive simulated chips")
     commands.add("check", "check.run", "check a board; touches no device", "config", "json")
     cleanup = commands.add("cleanup", "cleanup.run", "after a crash, turn any flash off", "config")
@@ -157,6 +158,45 @@ def _add_client_commands(commands: _Commands) -> None:
     flash.add_argument("--stop", action="store_true", help="end a strobe now")
 
 
+def _add_bring_up_commands(commands: _Commands) -> None:
+    commands.add(
+        "doctor",
+        "doctor.run",
+        "check what the board needs of this machine",
+        "config",
+        "session",
+        "json",
+    )
+
+    identify = commands.add(
+        "identify", "identify.run", "light and name each chip and output", "session", "target?"
+    )
+    identify.add_argument(
+        "--pause",
+        type=number(0, 3600),
+        default=1,
+        metavar="S",
+        help="seconds for each (default: 1)",
+    )
+    identify.add_argument("--step", action="store_true", help="wait for Enter instead")
+    identify.add_argument("--chips", action="store_true", help="only whole chips")
+    identify.add_argument("--level", default="50%", help="how bright (default: 50%%)")
+
+    decode = commands.add(
+        "decode", "decode.run", "name the writes in a VCD capture", "config", "json"
+    )
+    decode.add_argument("file", type=Path, help="the capture, or - for standard input")
+    text = "default: the bus's; or 3-wire if there is an SDEN, and else 2-wire"
+    decode.add_argument("--protocol", choices=("2-wire", "3-wire", "i2c"), help=text)
+    decode.add_argument(
+        "--bus", metavar="NAME", help="take names and models from this bus of the board"
+    )
+    for signal in "sclk", "sdata", "sden", "reset":
+        decode.add_argument(
+            f"--{signal}", metavar="CHANNEL", help=f"the channel on {signal.upper()}"
+        )
+
+
 def make_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="lvsvc",
@@ -167,6 +207,7 @@ def make_parser() -> argparse.ArgumentParser:
     commands = _Commands(parser)
     _add_service_commands(commands)
     _add_client_commands(commands)
+    _add_bring_up_commands(commands)
     return parser
 
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import sys
+import time
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import closing, suppress
@@ -19,13 +20,15 @@ from lvsvc.transport.base import DeviceError, DeviceGoneError, DeviceTakenError
 from lvsvc.transport.linux import Linux
 
 _FLASH_REGISTER = 0x02
-_ATTEMPTS = 5
+_ATTEMPTS, _PAUSE_S = 50, 0.02
 
 
 def run(arguments: Namespace) -> int:
     """The flash comes first, and does not depend on the rest."""
     runtime_dir = arguments.runtime_dir
-    runtime = RuntimeState(runtime_dir) if runtime_dir and runtime_dir.is_dir() else None
+    runtime = None
+    with suppress(OSError):
+        runtime = RuntimeState(runtime_dir) if runtime_dir and runtime_dir.is_dir() else None
     devices = list(_recorded_flashes(runtime)) if runtime else []
     problems = [_turn_flash_off(device) for device in devices]
     if runtime:
@@ -72,6 +75,7 @@ def _turn_flash_off(device: str | DeviceMatch | None) -> str | None:
                     raise DeviceError(*failed.values())
         except DeviceError as error:
             problem = str(error)
+            time.sleep(_PAUSE_S)
         else:
             return None
     return problem

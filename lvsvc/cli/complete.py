@@ -47,6 +47,8 @@ def _values(action: argparse.Action, session: bool) -> Iterable[str]:
     if action.dest not in ("target", "chip", "layer"):
         return [str(choice) for choice in action.choices or fixed.get(action.dest, ())]
     with suppress(Error), Client(session=session) as client:
+        if not client.is_running():
+            return []
         if action.dest == "layer":
             return [layer.name for layer in client.layers()]
         leds = client.leds()

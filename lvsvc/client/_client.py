@@ -42,6 +42,10 @@ class Client:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
+    def is_running(self) -> bool:
+        """Unlike any other call, this never starts the service."""
+        return self._connection.has_owner()
+
     def buses(self) -> list[BusInfo]:
         fields = ("Name", "Protocol", "Device", "SpeedHz", "State", "FrameSize", "Statistics")
         return [

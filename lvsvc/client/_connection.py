@@ -48,6 +48,11 @@ class Connection:
             return reply.unix_fds[reply.body[0]]
         return reply.body[0] if reply.body else None
 
+    def has_owner(self) -> bool:
+        if self._loop.is_closed():
+            raise UnavailableError("the client is closed")
+        return bool(self._run(library.ask_broker(self._bus, "NameHasOwner", "s", names.SERVICE)))
+
     def close(self) -> None:
         if self._loop.is_closed():
             return

@@ -9,6 +9,7 @@ from typing import Any
 MAX_PENDING_PER_CALLER = 4096
 MAX_PENDING = 16384
 
+_ALWAYS_ALLOWED = 16
 _TURN_S = 0.005
 _CONGESTION_PAUSE_S = 0.02
 
@@ -23,7 +24,8 @@ class CallQueues:
 
     def add(self, message: Any) -> bool:
         """False if there are too many. Else the call is pending until finished() is called."""
-        if self._pending[message.sender] >= MAX_PENDING_PER_CALLER or self._total >= MAX_PENDING:
+        allowed = MAX_PENDING_PER_CALLER if self._total < MAX_PENDING else _ALWAYS_ALLOWED
+        if self._pending[message.sender] >= allowed:
             return False
         self._pending[message.sender] += 1
         self._total += 1

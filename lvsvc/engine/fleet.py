@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 from lvsvc.board.model import Board, Bus
 from lvsvc.board.triggers import Trigger
@@ -23,6 +23,8 @@ from lvsvc.engine.units import BusUnit, ChipUnit, LedUnit, Span, Target
 from lvsvc.engine.worker import Worker
 from lvsvc.errors import Error
 from lvsvc.transport.base import DeviceTakenError, Platform
+
+_Adoption: TypeAlias = Callable[[], Future[None]]
 
 
 class Recorder(Protocol):
@@ -46,7 +48,7 @@ class Fleet:
         self.on_board_change: Callable[[], None] = lambda: None
         self.on_brightness_change: Callable[[], None] = lambda: None
         self.on_write: Callable[[], None] = lambda: None
-        self.on_new_leds: Callable[[], None] = lambda: None
+        self.on_new_leds: Callable[[dict[str, LedUnit]], None] = lambda before: None
         self.buses: dict[str, BusUnit] = {}
         self.chips: dict[str, ChipUnit] = {}
         self.leds: dict[str, LedUnit] = {}
@@ -95,20 +97,29 @@ class Fleet:
         if board == self.board:
             return
         before = self.buses
+        leds_before = self.leds
         with self.streams.rerouting(self._find_again):
             adoptions = self._arrange(board)
-        self.on_new_leds()
+        self.on_new_leds(leds_before)
         self.on_board_change()
+        adopted = all_done([adopt() for adopt in adoptions])
         # Those that leave go first, since a new bus may take over their device.
-        stops = [bus.worker.stop(()) for name, bus in before.items() if name not in self.buses]
         with suppress(Error):
-            await all_done([*stops, *adoptions])
+            await all_done(
+                bus.worker.stop(()) for name, bus in before.items() if name not in self.buses
+            )
+        # Not after the adoptions: a reset that is queued behind one may be waiting for a new bus.
+        started = all_done(
+            bus.worker.start() for name, bus in self.buses.items() if name not in before
+        )
+        await asyncio.gather(adopted, started, return_exceptions=True)
         if self._recorder:
             for name in before.keys() - self.buses.keys():
                 self._recorder.forget(name)
         keep = [line for bus in board.buses for line in bus.control_lines]
         await asyncio.to_thread(self.sequencer.release, keep)
-        await all_done(bus.worker.start() for name, bus in self.buses.items() if name not in before)
+        self.recheck()  # a new bus may have found its device or lines still held
+        await self.ping()
         self.on_board_change()
 
     async def stop(self, for_restart: bool = False) -> None:
@@ -122,8 +133,8 @@ class Fleet:
             await all_done(bus.worker.stop(leds) for bus, leds in held.items())
         self.sequencer.release([], lit=[bus.config for bus, leds in held.items() if leds])
 
-    def _arrange(self, board: Board) -> list[Future[None]]:
-        adoptions: list[Future[None]] = []
+    def _arrange(self, board: Board) -> list[_Adoption]:
+        adoptions: list[_Adoption] = []
         self._arranged_ns = time.monotonic_ns()
         self.board = self.sequencer.board = board
         self.buses = {bus.name: self._make_bus(bus, adoptions) for bus in board.buses}
@@ -139,7 +150,7 @@ class Fleet:
         unit = self.buses.get(target.name) if target.kind == "bus" else self.chips.get(target.name)
         return unit.target if unit else None
 
-    def _make_bus(self, config: Bus, adoptions: list[Future[None]]) -> BusUnit:
+    def _make_bus(self, config: Bus, adoptions: list[_Adoption]) -> BusUnit:
         old = self.buses.get(config.name)
         if old and old.config == config:
             return old
@@ -153,7 +164,7 @@ class Fleet:
         if self._recorder and bank.core.has_limits and (journal := self._recorder.journal(config)):
             bank.keep_journal(journal)
         if old:
-            adoptions.append(old.worker.adopt(config, bank, scene))
+            adoptions.append(partial(old.worker.adopt, config, bank, scene))
             return BusUnit(config, drivers, scene, old.worker)
         worker = Worker(
             Link(config, Pump(scene, bank), self._platform, self.sequencer),

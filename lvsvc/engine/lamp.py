@@ -70,8 +70,12 @@ class Lamp(NamedTuple):
 
     def set_intensities(self, intensities: list[int]) -> None:
         with self.scene.locked():
+            cell = self.scene.layers[DEFAULT_LAYER].cells[self.position]
+            lease = cell.order, cell.expires_ns, cell.release_fade_ns, cell.owner
             self.core.intensities = intensities
             self._show()
+            # A new colour does not make a brief light last.
+            cell.order, cell.expires_ns, cell.release_fade_ns, cell.owner = lease
 
     def set_trigger(self, trigger: Trigger, start_ns: int, shot: bool = False) -> None:
         """Start a trigger, or go on with new settings."""
@@ -84,6 +88,7 @@ class Lamp(NamedTuple):
                     self._adjust_oneshot(old, trigger)
                 else:
                     self._start(old, trigger, start_ns)
+                self.scene.trigger_changes += 1
                 if shot and not lib.lv_lamp_is_running(core, start_ns):
                     core.brightness = core.on_level * trigger.invert
                     self._play(trigger.with_usable_delays(), start_ns, rounds=1)

@@ -68,18 +68,18 @@ class Link:
         except DeviceError as error:
             self._fail(error)
 
-    def flush(self, retry: bool = False, only: Driver | None = None) -> None:
+    def flush(self, retry: bool = False, only: Collection[Driver] | None = None) -> None:
         """Bring the chips up to date. Those that have failed are left alone, unless `retry`."""
         if self.health.bus_error and not retry:
             self.pump.plan()  # fades and time-outs go on
             self.bank.core.planned = 0
             return
         skipped = {} if retry else self.health.chip_errors
-        if only:
-            skipped = {
-                name: why for name, why in self.health.chip_errors.items() if name != only.name
-            }
-        paused = [d for d in self.bank.drivers if d is not only] if only else self._named(skipped)
+        paused = self._named(skipped)
+        if only is not None:
+            paused += [driver for driver in self.bank.drivers if driver not in only]
+            names = {driver.name for driver in paused}
+            skipped = {name: why for name, why in self.health.chip_errors.items() if name in names}
         try:
             transport = self._connect()
             failures = self._start_dark(transport) if self._cold else {}
@@ -87,7 +87,7 @@ class Link:
         except DeviceError as error:
             self._fail(error)
             return
-        if failures or retry or only:
+        if failures or retry:
             self.health.bus_worked(skipped | failures)
 
     def adopt(self, config: Bus, bank: Bank, scene: Scene) -> None:
@@ -118,6 +118,7 @@ class Link:
             # Nobody has kept track of their loads.
             for driver in bank.drivers:
                 driver.core.trust = lib.LV_UNKNOWN
+                driver.assume_load(driver.full_load_ua)
         self.config, self._powered = config, False
         self.pump.show(scene, bank)
         self.health.forget_all_but([driver.name for driver in bank.drivers])

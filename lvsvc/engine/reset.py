@@ -8,7 +8,7 @@ from functools import partial
 from lvsvc._core import lib
 from lvsvc.board.model import ControlLine
 from lvsvc.chips.driver import Driver
-from lvsvc.engine.sequencer import Sequencer
+from lvsvc.engine.sequencer import Sequencer, reset_lines
 from lvsvc.engine.units import BusUnit, ChipUnit
 from lvsvc.engine.worker import Worker
 from lvsvc.errors import IoError
@@ -29,25 +29,36 @@ def reset(
         if line and not is_pulsed(line):
             lines.append(line)
 
-    def pulse() -> None:
+    def pulse(group: list[BusUnit]) -> None:
         for line in lines:
-            sequencer.pulse(line)
+            if any(_uses(bus, line, sequencer) for bus in group):
+                sequencer.pulse(line)
 
-    involved = []
-    for bus in buses:
-        drivers = [chip.driver for chip in bus.chips]
-        pulsed = [driver for driver in drivers if is_pulsed(driver.config.reset)]
-        if pulsed or asked & bus.span.chips:
-            involved.append((bus, pulsed, [driver for driver in drivers if driver.name in asked]))
-    # The workers meet, so that no bus is clocked until the pulse and the wait are over.
-    meeting = threading.Barrier(len(involved) or 1, pulse, _MEETING_TIMEOUT_S)
-    return [
-        bus.worker.submit(
-            partial(_take_part, bus.worker, meeting, pulsed, rewritten),
-            asked if rewritten else None,
-        )
-        for bus, pulsed, rewritten in involved
+    groups = [
+        [bus]
+        for bus in buses
+        if asked & bus.span.chips or any(_uses(bus, line, sequencer) for line in lines)
     ]
+    for line in lines:
+        sharing = [group for group in groups if any(_uses(bus, line, sequencer) for bus in group)]
+        groups = [group for group in groups if group not in sharing] + [
+            [bus for group in sharing for bus in group]
+        ]
+
+    futures = []
+    for group in groups:
+        # The workers meet, so that no bus is clocked until the pulse and the wait are over.
+        meeting = threading.Barrier(len(group), partial(pulse, group), _MEETING_TIMEOUT_S)
+        for bus in group:
+            pulsed = [chip.driver for chip in bus.chips if is_pulsed(chip.driver.config.reset)]
+            rewritten = [chip.driver for chip in bus.chips if chip.driver.name in asked]
+            take_part = partial(_take_part, bus.worker, meeting, pulsed, rewritten)
+            futures.append(bus.worker.submit(take_part, asked if rewritten else None))
+    return futures
+
+
+def _uses(bus: BusUnit, line: ControlLine, sequencer: Sequencer) -> bool:
+    return any(sequencer.same_line(line.line, own.line) for own in reset_lines(bus.config))
 
 
 def _take_part(

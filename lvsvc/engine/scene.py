@@ -30,6 +30,7 @@ class Scene:
         # For each lamp that has one: its trigger, and the steps that the core points to.
         self.triggers: dict[int, tuple[Trigger, Any]] = {}
         lib.lv_scene_init(self.core)
+        self.trigger_changes = 0
         self.layers: dict[str, Any] = {}
         self._cells: dict[str, Any] = {}
         self.layer(DEFAULT_LAYER)

@@ -25,13 +25,22 @@ class Strobe:
     def start(self, code: int, duration_us: int) -> None:
         self._require_rest()
         link, name = self._link, self.driver.name
-        # Whatever else is waiting goes first, so that it cannot stretch the strobe.
+        core, others = self.driver.core, [d for d in link.bank.drivers if d is not self.driver]
         link.flush(retry=True)
         if error := link.health.error_for([name]):
             raise error
-        self.driver.core.strobe_code = code
+        core.strobe_code = code
+        if budget_ua := link.config.budget_ua:
+            link.flush(only=others)
+            strobe_ua = code * core.outputs[lib.LV_FLASH].step_ua
+            if strobe_ua + sum(sum(other.core.most_ua) for other in others) > budget_ua:
+                core.strobe_code = 0
+                raise BusyError(
+                    f"{name}: a failed chip may be drawing the current that the strobe needs"
+                )
         self._unconfirmed = True
-        link.flush()
+        # Alone, so that no frame can stretch it.
+        link.flush(only=[self.driver])
         self.ends_ns = time.monotonic_ns() + duration_us * 1000 - link.wire_ns(_WRITE_BITS)
         if error := link.health.error_for([name]):
             self.stop()
@@ -41,7 +50,7 @@ class Strobe:
         if self.ends_ns is not None:
             self.ends_ns = None
             self.driver.core.strobe_code = 0
-            self._link.flush(retry=True, only=self.driver)
+            self._link.flush(retry=True, only=[self.driver])
             self.after_flush()
 
     def before_flush(self) -> None:
@@ -53,10 +62,16 @@ class Strobe:
             time.sleep(max(0, self.ends_ns - time.monotonic_ns()) / 1e9)
             self.stop()
 
+    @property
+    def may_be_lit(self) -> bool:
+        """In a chip that cannot be written just now."""
+        core = self.driver.core
+        return core.trust == lib.LV_UNKNOWN and bool(self._unconfirmed or core.shadow[lib.LV_FLASH])
+
     def after_flush(self) -> None:
         core, health = self.driver.core, self._link.health
         if core.trust == lib.LV_UNKNOWN:
-            if self._unconfirmed or core.shadow[lib.LV_FLASH]:
+            if self.may_be_lit:
                 health.hurry(at_once=not self._hurried)
                 self._hurried = True
             return

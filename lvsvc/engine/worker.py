@@ -20,6 +20,7 @@ from lvsvc.errors import Error, UnavailableError
 log = logging.getLogger(__name__)
 
 _PARTING_ATTEMPTS = 5
+_FLASH_ATTEMPTS, _FLASH_PAUSE_S = 100, 0.02
 
 
 class _Command(NamedTuple):
@@ -187,10 +188,14 @@ class Worker:
     def _part(self, held_leds: Collection[str]) -> None:
         for driver in self.link.bank.drivers:
             driver.darken(held_leds)
-        for _ in range(_PARTING_ATTEMPTS):
+        for attempt in range(1, _FLASH_ATTEMPTS + 1):
             self.link.flush(retry=True)
-            if self.link.health.retry_ns is None:
+            if self.strobe and self.strobe.may_be_lit:
+                time.sleep(_FLASH_PAUSE_S)
+            elif self.link.health.retry_ns is None or attempt >= _PARTING_ATTEMPTS:
                 break
+        else:
+            log.error("a flash on bus %s may still be lit", self.link.config.name)
         self.link.close()
 
     def _refuse_commands(self) -> None:

@@ -1,6 +1,7 @@
 """The LEDs whose default-state is "keep", across reboots."""
 
 import asyncio
+import time
 from pathlib import Path
 from typing import Any
 
@@ -33,30 +34,41 @@ class KeptState:
         self._saving: asyncio.Task[None] | None = None
         self._writing = asyncio.Lock()
         self._is_wanted = engine.board.keeps_state
-        # The records of LEDs that the board lacks just now, such as those of a late overlay.
+        # Of the LEDs and chips that the board lacks just now, such as those of an overlay.
         self._absent: dict[str, Any] = {}
+        self._absent_chips: dict[str, Any] = {}
 
     def restore(self) -> None:
         """Before the engine starts."""
         if (document := self._file.read()) is None:
             return
         with self._file.guarded():
-            self._absent = dict(document["leds"])
-            self.restore_new_leds()
+            self._absent, self._absent_chips = dict(document["leds"]), dict(document["chips"])
+            self.follow_board({})
             records.warn_of_lost(list(self._absent))
-            if kept := self._kept_leds():
+            if self._kept_leds():
                 self._engine.preset_brightness(bytes([document["brightness"]])[0])
-            for name in {led.chip.driver.name for led in kept} & document["chips"].keys():
-                records.restore_settings(self._engine.chips[name].driver, document["chips"][name])
 
-    def restore_new_leds(self) -> None:
-        self._is_wanted = self._engine.board.keeps_state
+    def follow_board(self, before: dict[str, LedUnit]) -> None:
+        """Before the workers learn of the change."""
+        engine, self._is_wanted = self._engine, self._engine.board.keeps_state
+        now_ns = time.monotonic_ns()
+        for name, led in before.items():
+            if led.config.default_state == "keep" and name not in engine.leds:
+                self._absent[name] = _record(led)
+                if (driver := led.chip.driver).name not in engine.chips:
+                    self._absent_chips[driver.name] = driver.settings
         with self._file.guarded():
-            for name, record in list(self._absent.items()):
-                if led := records.matching_led(self._engine, name, record["colors"]):
-                    del self._absent[name]
-                    if led.config.default_state == "keep":
-                        records.restore_lamp(led, record)
+            for name in self._absent.keys() & engine.leds.keys():
+                record = self._absent.pop(name)
+                found = records.matching_led(engine, name, list(record["colors"]))
+                if found and found.config.default_state == "keep":
+                    trigger = records.trigger_of(record["trigger"])
+                    records.restore_lamp(found, record, trigger, now_ns)
+            for name in self._absent_chips.keys() & engine.chips.keys():
+                settings, driver = self._absent_chips.pop(name), engine.chips[name].driver
+                if any(led.default_state == "keep" for led in driver.config.leds):
+                    records.restore_settings(driver, settings)
 
     def on_change(self) -> None:
         if self._saving is None and self._is_wanted:
@@ -76,13 +88,14 @@ class KeptState:
             self.on_change()
 
     async def _save(self) -> None:
-        if not (kept := self._kept_leds()):
+        if not (kept := self._kept_leds()) and not self._absent:
             return
         drivers = (led.chip.driver for led in kept)
         document = {
             "brightness": self._engine.brightness,
             "leds": self._absent | {led.config.name: _record(led) for led in kept},
-            "chips": {driver.name: driver.settings for driver in drivers if driver.settings},
+            "chips": self._absent_chips
+            | {driver.name: driver.settings for driver in drivers if driver.settings},
         }
         async with self._writing:
             await asyncio.to_thread(self._file.write, members_of(document))

@@ -20,6 +20,10 @@ def of_trigger(trigger: Trigger) -> dict[str, Any]:
     return {"name": trigger.name, "settings": trigger.settings}
 
 
+def trigger_of(saved: dict[str, Any] | None) -> Trigger:
+    return triggers.named(saved["name"]).changed(saved["settings"]) if saved else Trigger()
+
+
 def matching_led(engine: Engine, name: str, colors: list[str]) -> LedUnit | None:
     led = engine.leds.get(name)
     return led if led and list(led.config.colors) == colors else None
@@ -34,14 +38,11 @@ def warn_of_lost(names: list[str]) -> None:
         )
 
 
-def restore_lamp(led: LedUnit, record: dict[str, Any]) -> None:
+def restore_lamp(led: LedUnit, record: dict[str, Any], trigger: Trigger, start_ns: int) -> None:
     brightness, on_level, *intensities = bytes(
         [record["brightness"], record["on_level"], *record["intensities"]]
     )
-    saved = record.get("trigger") or of_trigger(Trigger())
-    trigger = triggers.named(saved["name"]).changed(saved["settings"])
-    now_ns = time.monotonic_ns()
-    start_ns = max(0, min(int(saved.get("start_ns", now_ns)), now_ns))
+    start_ns = max(0, min(int(start_ns), time.monotonic_ns()))
     led.lamp.restore(brightness, on_level, intensities[: len(led.config.colors)], trigger, start_ns)
 
 

@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from lvsvc._core import ffi, lib
+from lvsvc._core import ffi
 from lvsvc.board.model import Bus
 from lvsvc.board.names import path_element
 from lvsvc.engine.engine import Engine
@@ -20,7 +20,7 @@ from lvsvc.state.files import StateFile, members_of
 
 log = logging.getLogger(__name__)
 
-_JOURNAL_BYTES = 128 * lib.LV_REGISTERS
+_JOURNAL_BYTES = 128 * ffi.sizeof("struct lv_bounds")
 
 
 def _boot_id() -> str:
@@ -43,6 +43,7 @@ class RuntimeState:
             raise BusyError(f"another lvsvc uses {runtime_dir}") from None
         self._origin = {"boot_id": _boot_id(), "simulated": simulated}
         self._journals: dict[str, tuple[mmap.mmap, Any]] = {}
+        self._triggers: dict[str, tuple[object, str]] = {}
         self._files: dict[str, tuple[Bus, str, StateFile]] = {}
 
     def close(self) -> None:
@@ -82,11 +83,20 @@ class RuntimeState:
                 StateFile(self._path(bus.name, "json"), durable=False),
             )
         _, fixed, file = self._files[bus.name]
-        file.write(f"{fixed}, {snapshot.of_moment(link)}")
+        scene = link.pump.scene
+        # One lock around both, so that a lamp and its trigger belong together.
+        with scene.locked():
+            version, triggers = self._triggers.get(bus.name, (None, ""))
+            if version != (scene, scene.trigger_changes):
+                triggers = snapshot.of_triggers(scene)
+                self._triggers[bus.name] = (scene, scene.trigger_changes), triggers
+            moment = snapshot.of_moment(link)
+        file.write(f"{fixed}, {triggers}, {moment}")
 
     def forget(self, bus_name: str) -> None:
         """Once its worker has stopped."""
         self._files.pop(bus_name, None)
+        self._triggers.pop(bus_name, None)
         if bus_name in self._journals:
             mapping, view = self._journals.pop(bus_name)
             ffi.release(view)
@@ -101,7 +111,7 @@ class RuntimeState:
             return self._journals[bus.name][1]
         try:
             with self._path(bus.name, "least").open("a+b") as file:
-                # FFh says nothing about a register.
+                # FFh says nothing about a register, and is no number as a current.
                 file.write(b"\xff" * (_JOURNAL_BYTES - file.tell()))
                 file.flush()
                 mapping = mmap.mmap(file.fileno(), _JOURNAL_BYTES)
@@ -110,7 +120,7 @@ class RuntimeState:
                 "after a crash, bus %s may pass its limits for one frame: %s", bus.name, error
             )
             return None
-        self._journals[bus.name] = mapping, ffi.from_buffer("uint8_t[]", mapping)
+        self._journals[bus.name] = mapping, ffi.from_buffer("struct lv_bounds[]", mapping)
         return self._journals[bus.name][1]
 
     def _path(self, bus_name: str, suffix: str) -> Path:

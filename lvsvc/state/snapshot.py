@@ -8,10 +8,11 @@ from typing import Any
 
 from lvsvc._core import ffi, lib
 from lvsvc.board.model import Bus
+from lvsvc.board.triggers import Trigger
 from lvsvc.engine.engine import Engine
 from lvsvc.engine.layers import Options
 from lvsvc.engine.link import Link
-from lvsvc.engine.scene import DEFAULT_LAYER
+from lvsvc.engine.scene import DEFAULT_LAYER, Scene
 from lvsvc.engine.units import LedUnit
 from lvsvc.state import records
 from lvsvc.state.files import members_of
@@ -29,6 +30,12 @@ def of_board(bus: Bus) -> str:
             "device": bus.wiring.device,
             "wiring": str(bus.wiring),
             "chips": {chip.name: [chip.address, chip.setup.model] for chip in bus.chips},
+            "default_triggers": {
+                led.name: records.of_trigger(led.default_trigger)
+                for chip in bus.chips
+                for led in chip.leds
+                if led.default_trigger != Trigger()
+            },
             "leds": [[led.name, led.colors] for chip in bus.chips for led in chip.leds],
         }
     )
@@ -45,21 +52,30 @@ def of_moment(link: Link) -> str:
             for name, layer in scene.layers.items()
             if lib.lv_export_layer(scene.core, layer, cells)
         ]
-        triggers = {
-            led: {**records.of_trigger(trigger), "start_ns": scene.core.lamps[led].pattern.start_ns}
-            for led, (trigger, _) in scene.triggers.items()
-            if scene.core.lamps[led].has_trigger
-        }
     return members_of(
         {
             "initialised": link.is_initialised,
             "brightness": scene.core.master,
             "settings": {d.name: d.settings for d in link.bank.drivers if d.settings},
             "lamps": _text(lamps),
-            "triggers": triggers,
             "layers": layers,
         }
     )
+
+
+def of_triggers(scene: Scene) -> str:
+    """The part that changes only with `scene.trigger_changes`. Many LEDs share a long pattern."""
+    with scene.locked():
+        started = {
+            led: (trigger, scene.core.lamps[led].pattern.start_ns)
+            for led, (trigger, _) in scene.triggers.items()
+        }
+    table: dict[Trigger, int] = {}
+    running = {
+        led: [table.setdefault(trigger, len(table)), at_ns]
+        for led, (trigger, at_ns) in started.items()
+    }
+    return members_of({"triggers": [*map(records.of_trigger, table)], "running": running})
 
 
 def _text(array: Any) -> str:
@@ -79,12 +95,19 @@ def restore(engine: Engine, document: dict[str, Any]) -> None:
     records.warn_of_lost(
         [row[0] for row, led in zip(document["leds"], leds, strict=True) if not led]
     )
+    triggers, now_ns = [*map(records.trigger_of, document["triggers"])], time.monotonic_ns()
     lamps = zip(leds, _unpack(_LAMP, document["lamps"]), strict=True)
     for position, (led, (brightness, on_level, has_trigger, intensities)) in enumerate(lamps):
-        trigger = document["triggers"][str(position)] if has_trigger else None
-        if led:
-            record = {"brightness": brightness, "on_level": on_level, "intensities": intensities}
-            records.restore_lamp(led, {**record, "trigger": trigger})
+        if led is None:
+            continue
+        index, start_ns = document["running"][str(position)] if has_trigger else (None, 0)
+        record = {"brightness": brightness, "on_level": on_level, "intensities": intensities}
+        records.restore_lamp(led, record, Trigger() if index is None else triggers[index], start_ns)
+        # As in a reload, a trigger that the board has changed takes over.
+        if led.config.default_trigger != records.trigger_of(
+            document["default_triggers"].get(led.config.name)
+        ):
+            led.lamp.set_trigger(led.config.default_trigger, now_ns)
     for layer in document["layers"]:
         _restore_layer(engine, layer, leds)
     engine.preset_brightness(bytes([document["brightness"]])[0])

@@ -7,6 +7,10 @@ from pathlib import Path
 from lvsvc.transport.base import DeviceTakenError, device_error
 
 
+def sysfs_of(status: os.stat_result) -> Path:
+    return Path(f"/sys/dev/char/{os.major(status.st_rdev)}:{os.minor(status.st_rdev)}")
+
+
 class Node:
     def __init__(self, path: str) -> None:
         self.path = path
@@ -22,8 +26,7 @@ class Node:
 
     @property
     def sysfs(self) -> Path:
-        number = os.fstat(self.fd).st_rdev
-        return Path(f"/sys/dev/char/{os.major(number)}:{os.minor(number)}")
+        return sysfs_of(os.fstat(self.fd))
 
     def is_present(self) -> bool:
         """Writes cannot tell: on a removed I2C adapter they go on succeeding."""

@@ -31,7 +31,8 @@ static struct board {
 	float curve[256];
 	struct lv_chip chips[CHIPS];
 	struct lv_write writes[CHIPS * LV_MAX_WRITES_PER_CHIP];
-	uint8_t journal[128 * LV_REGISTERS], colors[LEDS], frames[2][LEDS];
+	struct lv_bounds journal[128];
+	uint8_t colors[LEDS], frames[2][LEDS];
 	struct lv_bus bus;
 	struct lv_fade handovers[LEDS];
 	struct lv_lamp lamps[LEDS];

@@ -1,5 +1,8 @@
 """A changed board, as the chips see it."""
 
+import asyncio
+import threading
+
 import pytest
 
 from support.boards import bus, led, load, lv, ncp
@@ -80,3 +83,25 @@ def test_an_led_can_outlast_its_bus(harness):
     sign.fill("tile", 9)
     sign.run(sign.engine.stop)
     assert sign.duties("tile")[:4] == [9, 9, 9, 0]
+
+
+def test_a_reset_during_a_reload_that_adds_a_bus(sign):
+    board = load(
+        SIGN
+        + lv(address=5, current_ma=1)
+        + bus("new", "i2c", reset_gpio="RST")
+        + lv("more", bus="new")
+    )
+    sign.sim.wire_up(board)
+    busy = threading.Event()
+
+    async def both():
+        sign.engine.buses["sign"].worker.submit(busy.wait)
+        applying = asyncio.create_task(sign.engine.apply(board))
+        await asyncio.sleep(0)
+        resetting = sign.engine.reset(list(sign.engine.chips.values()))
+        busy.set()
+        await asyncio.gather(applying, resetting)
+
+    sign.run(both)
+    assert (sign.duties("tile"), sign.currents("more")[0]) == ([9] * 24, 25_778)

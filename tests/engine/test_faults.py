@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from lvsvc.errors import IoError
+from lvsvc.errors import BusyError, IoError
 from support.boards import bus, lv, ncp
 from support.harness import Harness
 from support.waiting import wait_for
@@ -113,3 +113,40 @@ def test_only_a_cold_start_pulses_reset(tmp_path):
     (tmp_path / "buses/other.json").unlink()
     with Harness(board, sign.sim, runtime_dir=tmp_path):
         assert sign.sim.events.count(("RST", False)) == 2
+
+
+def test_no_frame_goes_out_between_a_short_strobes_two_writes(harness):
+    front, order = harness(bus("front", "i2c") + ncp() + lv(bus="front", count=20)), []
+    first = front.engine.leds["tile0:rgb:indicator-1"].lamp
+
+    def on_store(chip):
+        order.append(front.currents("panel")[4] if chip is front.sim.chips["panel"] else "tile")
+        if len(order) == 1:
+            first.set_brightness(9)  # as a stream would, while the worker is writing
+
+    front.on_store(on_store)
+    front.engine.leds["tile1:rgb:indicator-1"].lamp.set_brightness(1)
+    front.on_chip("strobe", "panel", 50_000, 1)
+    front.wait_for(lambda: front.duties("tile0")[0] == 9 and 0 in order)
+    assert order[order.index(50_000) + 1] == 0
+
+
+def test_a_stop_waits_out_a_glitch_to_end_the_torch():
+    with Harness(FRONT) as front:
+        front.set("panel", [0, 255])
+        front.fault("panel", "failing")
+        threading.Timer(0.1, front.fault, ["panel", "none"]).start()
+    assert front.currents("panel")[4] == 0
+
+
+def test_a_failed_chip_keeps_its_share_of_the_budget_across_a_restart_and_a_strobe(tmp_path):
+    board = bus("front", "i2c", budget_ma=300) + ncp() + lv(bus="front", count=2)
+    with Harness(board, runtime_dir=tmp_path) as front:
+        front.fill("tile0", 255)
+        front.fault("tile0", "failing")
+        front.fill("tile1", 255)
+        with pytest.raises(BusyError, match="a failed chip"):
+            front.on_chip("strobe", "panel", 50_000, 1000)
+        front.for_restart = True
+    with Harness(board, front.sim, tmp_path):
+        assert sum(chip.load_ua for chip in front.sim.chips.values()) <= 300_000

@@ -10,6 +10,7 @@ from contextlib import suppress
 import pytest
 
 from support.boards import CABINET, bus, lv, ncp
+from support.daemon import lvsvc
 from support.waiting import wait_for
 
 pytestmark = pytest.mark.skipif(not os.access("/dev/fuse", os.W_OK), reason="needs /dev/fuse")
@@ -59,6 +60,12 @@ def test_one_state_with_dbus(cabinet):
     (status / "trigger").write_text("heartbeat")
     assert client.triggers()["rgb:status"].name == "heartbeat"
     assert not (status / "delay_on").exists()
+
+
+def test_a_new_colour_keeps_a_time_out(cabinet):
+    cabinet.client.set("rgb:status", "red", timeout_ms=300)
+    (cabinet.nodes / "rgb:status/multi_intensity").write_text("0 255 0")
+    wait_for(lambda: cabinet.duties("lamp")[:3] == [0] * 3)
 
 
 def test_the_flash(serve):
@@ -168,3 +175,19 @@ def test_python_periphery(cabinet):
     script += "for value in True, 9: led.write(value); print(led.read())"
     assert in_sysfs(cabinet, sys.executable, "-c", script).split() == ["255", "9"]
     assert cabinet.duties("lamp")[23] == 9
+
+
+@needs_root
+def test_root_can_mount_for_the_service_but_follows_no_link(serve, tmp_path):
+    daemon = serve(CABINET, "--runtime-dir", "{}", "--nodes=handed")
+    mount = ("mount", "--runtime-dir", daemon.folder)
+    daemon.nodes.rmdir()
+    daemon.nodes.symlink_to(tmp_path)
+    assert "Not a directory" in lvsvc(*mount).stderr
+    daemon.nodes.unlink()
+    daemon.nodes.mkdir()
+    assert lvsvc(*mount).stderr == ""
+    (daemon.nodes / "amber:fault/brightness").write_text("7")
+    assert daemon.duties("lamp")[23] == 7
+    lvsvc(*mount, "--remove")
+    assert os.listdir(daemon.nodes) == []

@@ -53,13 +53,15 @@ def test_it_is_written_once_a_period_and_only_if_it_changed(harness, tmp_path, m
 def test_an_led_that_a_reload_brings_gets_its_state(serve):
     daemon = serve(BOARD, *STATE)
     daemon.client.set("a", 8)
+    daemon.client.set_currents("tile", [1000])
+    daemon.config.write_text(bus())
+    daemon.client.reload()
     daemon.stop()
-    daemon.config.write_text(bus() + lv())
     daemon.start()
     assert "no place for 1 saved LED" in daemon.log
     daemon.config.write_text(BOARD)
     daemon.client.reload()
-    assert daemon.duties("tile")[:3] == [8] * 3
+    assert (daemon.duties("tile")[:3], daemon.currents("tile")[0]) == ([8] * 3, 806)
 
 
 @pytest.mark.skipif(os.geteuid() != 0, reason="needs root")

@@ -127,8 +127,9 @@ def test_a_changed_board_and_damaged_files_give_a_warning_and_a_sign(serve):
     daemon.client.set("all", 9)
     daemon.client.set_currents("tile", [25_000])
     daemon.stop(signal.SIGKILL)
-    daemon.config.write_text(bus() + lv(max_current_ma=10) + led("a"))
+    daemon.config.write_text(bus() + lv(max_current_ma=10) + led("a", default_trigger="oneshot"))
     daemon.start()
+    assert daemon.client.triggers()["a"].name == "oneshot"
     assert (daemon.duties("tile")[:4], daemon.currents("tile")[0]) == ([9, 9, 9, 0], 9667)
     assert "no place for 1 saved LED" in daemon.log
     assert "no longer allowed" in daemon.log

@@ -1,0 +1,113 @@
+"""A logic analyser's VCD file, as moments at which a signal changes."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from lvsvc.errors import Error
+from lvsvc.text import either, quoted
+
+USUAL_NAMES = {
+    "sclk": ("sclk", "sck", "scl", "clk", "clock"),
+    "sdata": ("sdata", "sda", "mosi", "copi", "data"),
+    "sden": ("sden", "cs", "ss", "en", "enable"),
+    "reset": ("reset", "rst"),
+}
+_NS_PER_UNIT = {"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1.0, "ps": 1e-3, "fs": 1e-6}
+_HZ_PER_UNIT = {"": 1.0, "k": 1e3, "M": 1e6, "G": 1e9}
+
+
+class Moment(NamedTuple):
+    time_ns: float
+    levels: Mapping[str, bool]  # by signal
+    changed: frozenset[str]
+
+    def rises(self, signal: str) -> bool:
+        return signal in self.changed and self.levels[signal]
+
+    def falls(self, signal: str) -> bool:
+        return signal in self.changed and not self.levels[signal]
+
+
+class Capture:
+    """`chosen` gives the channel for each signal, or None to go by the channels' names."""
+
+    def __init__(self, data: bytes, chosen: Mapping[str, str | None]) -> None:
+        self._tokens = _tokens(data)
+        self._tick_ns, sample_ns = 1.0, 0.0
+        channels: dict[str, str] = {}
+        for token in self._tokens:
+            if token.kind.name == "VAR" and token.data.size == 1:
+                channels[token.data.ref_str] = token.data.id_code
+            elif token.kind.name == "TIMESCALE":
+                self._tick_ns = token.data.magnitude * _NS_PER_UNIT.get(token.data.unit.value, 0)
+            elif token.kind.name == "COMMENT" and (
+                rate := re.search(r"at ([1-9]\d*\.?\d*) ([kMG]?)Hz", token.data)
+            ):
+                sample_ns = 1e9 / float(rate[1]) / _HZ_PER_UNIT[rate[2]]
+            elif token.kind.name == "ENDDEFINITIONS":
+                break
+        if not channels:
+            raise Error("there is no channel in it; export the capture as Value Change Dump")
+        self.resolution_ns = max(sample_ns, self._tick_ns)
+        found = {signal: _channel(signal, name, channels) for signal, name in chosen.items()}
+        self.signals = {signal: code for signal, code in found.items() if code}
+
+    def moments(self) -> Iterator[Moment]:
+        levels: dict[str, bool] = {}
+        before: dict[str, bool] = {}
+        ticks = 0
+        for token in self._tokens:
+            if token.kind.name == "CHANGE_TIME" and token.data != ticks:
+                yield from self._moment(ticks, before, levels)
+                ticks, before = token.data, dict(levels)
+            elif token.kind.name == "CHANGE_SCALAR":
+                named = (name for name, code in self.signals.items() if code == token.data.id_code)
+                levels |= dict.fromkeys(named, token.data.value == "1")
+        yield from self._moment(ticks, before, levels)
+
+    def _moment(
+        self, ticks: int, before: dict[str, bool], levels: dict[str, bool]
+    ) -> Iterator[Moment]:
+        changed = frozenset(name for name in before if before[name] != levels[name])
+        if changed or not before:
+            yield Moment(
+                ticks * self._tick_ns, dict.fromkeys(self.signals, False) | levels, changed
+            )
+
+
+def _tokens(data: bytes) -> Iterator[Any]:
+    try:
+        from vcd.reader import VCDParseError, tokenize
+    except ImportError:
+        raise Error(
+            "decoding needs the Python package pyvcd, which the decode extra installs"
+        ) from None
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        data = data.decode("utf-16", errors="replace").encode()
+    # Some releases of sigrok-cli print a line before the header.
+    start = data.find(b"$", 0, 200)
+    if start < 0:
+        raise Error("it is no VCD file; export the capture as Value Change Dump")
+    text = re.sub(rb"[\x80-\xff]", b"?", data[start:]) + b"\n"
+    try:
+        yield from tokenize(io.BytesIO(b"\n" * data.count(b"\n", 0, start) + text))
+    except (VCDParseError, ValueError) as error:
+        raise Error(f"it is no valid VCD file: {error}") from None
+
+
+def _channel(signal: str, name: str | None, channels: dict[str, str]) -> str | None:
+    by_folded = {each.casefold(): code for each, code in channels.items()}
+    for candidate in [name] if name else USUAL_NAMES[signal]:
+        if code := channels.get(candidate) or by_folded.get(candidate.casefold()):
+            return code
+    if name or signal in ("sclk", "sdata"):
+        problem = (
+            f"there is no channel {quoted(name)}."
+            if name
+            else f"which channel is {signal.upper()}?"
+        )
+        raise Error(f"{problem} Give --{signal} {either(channels)}")
+    return None

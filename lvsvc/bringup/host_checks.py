@@ -1,0 +1,53 @@
+"""Checks of D-Bus, FUSE and uleds."""
+
+import grp
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from lvsvc.board.model import Board
+from lvsvc.bringup.findings import SERVICE_USER, Finding, check_access, ok, problem, warning
+from lvsvc.dbus.names import SERVICE
+from lvsvc.errors import Error
+from lvsvc.nodes import uleds
+from lvsvc.nodes.mount import load_fuse
+
+_POLICY_FOLDERS = ("/usr/share/dbus-1/system.d", "/etc/dbus-1/system.d")
+
+
+def check_policy() -> Iterator[Finding]:
+    if any(Path(folder, f"{SERVICE}.conf").exists() for folder in _POLICY_FOLDERS):
+        yield ok("D-Bus", "the policy is installed")
+    else:
+        fix = f"copy {SERVICE}.conf to {_POLICY_FOLDERS[0]}"
+        yield problem("D-Bus", f"no policy lets anyone own {SERVICE} on the system bus", fix)
+    try:
+        group = grp.getgrnam(SERVICE_USER).gr_gid
+    except KeyError:
+        fix = f"run systemd-sysusers, or `useradd --system --user-group {SERVICE_USER}`"
+        yield problem("D-Bus", f"there is no group {SERVICE_USER}", fix)
+        return
+    if os.geteuid() and group not in (os.getegid(), *os.getgroups()):
+        fix = f"`usermod -aG {SERVICE_USER} $USER`, and log in again"
+        yield warning("D-Bus", "this user may read the LEDs, but not change them", fix)
+
+
+def check_fuse() -> Iterator[Finding]:
+    try:
+        if not os.path.exists("/dev/fuse"):
+            raise Error("/dev/fuse is missing")
+        load_fuse()
+    except Error as error:
+        fix = "load the module fuse, and install libfuse 3 and mfusepy; or run with --nodes=off"
+        yield warning("LED nodes", str(error), fix)
+    else:
+        yield ok("LED nodes", "FUSE is there")
+
+
+def check_uleds(board: Board, as_service: bool) -> Iterator[Finding]:
+    if not any(led.kernel_led for bus in board.buses for chip in bus.chips for led in chip.leds):
+        return
+    if os.path.exists(uleds.DEVICE):
+        yield from check_access("kernel LEDs", uleds.DEVICE, as_service)
+    else:
+        yield problem("kernel LEDs", f"{uleds.DEVICE} is missing", "load the module uleds at boot")

@@ -1,0 +1,63 @@
+"""A platform that logs all that is sent through it."""
+
+import logging
+from collections.abc import Callable, Hashable
+from typing import Any
+
+from lvsvc.board.model import Board, Bus, GpioLine
+from lvsvc.bringup.words import describe
+from lvsvc.transport.base import Line, Platform, Transport
+
+log = logging.getLogger(__name__)
+
+
+class Traced:
+    def __init__(self, platform: Platform, board: Callable[[], Board]) -> None:
+        self._platform = platform
+        self._board = board
+
+    def open_bus(self, bus: Bus) -> Transport:
+        return _TracedTransport(self._platform.open_bus(bus), bus, self._board)
+
+    def locate(self, line: GpioLine) -> Hashable:
+        return self._platform.locate(line)
+
+    def request_line(self, line: GpioLine, high: bool) -> Line:
+        traced = _TracedLine(self._platform.request_line(line, high), line)
+        traced.log(high)
+        return traced
+
+
+class _TracedTransport:
+    def __init__(self, transport: Transport, bus: Bus, board: Callable[[], Board]) -> None:
+        self.cost, self.is_present, self.close = (
+            transport.cost,
+            transport.is_present,
+            transport.close,
+        )
+        self._transport = transport
+        self._bus = bus
+        self._board = board
+
+    def send(self, writes: Any, count: int) -> dict[int, str]:
+        bus = next((bus for bus in self._board().buses if bus.name == self._bus.name), self._bus)
+        chips = {chip.address: chip for chip in bus.chips}
+        for write in writes[0:count]:
+            data = bytes(write.data[0 : write.length])
+            text = describe(write.address, write.first_register, data, chips.get(write.address))
+            log.info("%s: %s", bus.name, text)
+        return self._transport.send(writes, count)
+
+
+class _TracedLine:
+    def __init__(self, line: Line, name: GpioLine) -> None:
+        self.is_present, self.close = line.is_present, line.close
+        self._line = line
+        self._name = name
+
+    def set(self, high: bool) -> None:
+        self._line.set(high)
+        self.log(high)
+
+    def log(self, high: bool) -> None:
+        log.info("%s: %s", self._name, "high" if high else "low")

@@ -1,0 +1,175 @@
+"""The installed service under real systemd, and under its init script: one boot each."""
+
+import json
+import re
+
+import pytest
+
+from lvsvc.sim.simulator import Simulator
+from support import boards, rig, trace
+from support.guest import INIT, Guest
+from support.image import install
+from support.trace import Pins, Trace
+from support.trees import chip, spi_bus
+from support.waiting import PATIENCE_S, wait_for
+
+pytestmark = [pytest.mark.kernel, pytest.mark.timeout(1200)]
+
+SPI, RESET = Pins(0, 1), 3
+QUIET = "onnn,refresh-ms = <0>;"
+SIGN = f'label = "sign"; spi-max-frequency = <1000000>; reset-gpios = <&pins {RESET} 1>; {QUIET}'
+PANEL = f"{QUIET} flash-max-timeout-us = <10000000>; onnn,flash-rest-ms = <0>;"
+TREE = rig.tree(
+    rig.spi("spi0", SPI, spi_bus(SIGN + chip(label="tile"))),
+    rig.i2c("i2c0", 8, chip(0x39, PANEL, "ncp5608", "panel")),
+    aliases="spi0 = &spi0; i2c0 = &i2c0;",
+)
+MEMBER = "setpriv --reuid=nobody --regid=nogroup --groups=lvsvc"
+STRANGER = "setpriv --reuid=nobody --regid=nogroup --clear-groups"
+SET_TILE = (
+    "busctl call io.lvsvc1 /io/lvsvc1/chips/tile io.lvsvc1.Output SetFrame aya{sv} 24"
+    + " 9" * 24
+    + " 0"
+)
+NODE = "/run/lvsvc/leds/tile:rgb:indicator-1/brightness"
+
+# Only udev and D-Bus start; nothing of the host's own configuration does. Its Python may be in a
+# home folder, which the unit hides, and under emulation that Python is slow to answer.
+SYSTEMD = """
+rm -rf /etc/systemd/system /etc/fstab /lib/systemd/system/*.wants /lib/systemd/system-generators
+rm -f /lib/udev/rules.d/* /etc/udev/rules.d/* /.dockerenv
+cp -r {root}/usr /
+mkdir -p /etc/systemd/system/lvsvc.service.d; cd /etc/systemd/system
+printf '%s\\n' [Service] ProtectHome=read-only PrivateTmp=no TimeoutSec=300 \\
+    >lvsvc.service.d/test.conf
+echo [Unit] >test.target
+printf 'Wants=%s.service\\n' systemd-udevd systemd-journald dbus commands >>test.target
+printf '[Service]\\nExecStart={init} serve\\n' >commands.service
+echo 0123456789abcdef0123456789abcdef >/etc/machine-id
+/bin/systemd-sysusers /usr/lib/sysusers.d/lvsvc.conf
+exec /lib/systemd/systemd --unit=test.target
+"""
+
+
+class Sign:
+    """The chips behind the guest's pins."""
+
+    def __init__(self, guest):
+        self.guest = guest
+        self._sim = Simulator()
+        self._sim.wire_up(
+            boards.load(boards.bus() + boards.lv() + boards.bus("front", "i2c") + boards.ncp())
+        )
+        self.pulses, self.seen = 0, set()
+        self._sim.buses["sign"].on_store = lambda chip: self.seen.add(chip.outputs()[3].duty)
+
+    def outputs(self, name):
+        seen = Trace(self.guest)
+        self.pulses += sum(not edge.level for edge in seen.of(RESET))
+        seen.play(SPI, self._sim.buses["sign"])
+        for address, data in seen.i2c_writes(0):
+            self._sim.buses["front"].i2c_write(address, data)
+        return self._sim.chips[name].outputs()
+
+    def wait_for_nodes(self):
+        self.guest.run(
+            f"""timeout {3 * PATIENCE_S} sh -c 'until cat {NODE}; do sleep 1; done' 2>&-"""
+        )
+
+    def assert_no_blink(self, restart):
+        self.guest.run(f"{MEMBER} {SET_TILE}")
+        self.outputs("tile")
+        self.seen.clear()
+        self.guest.run(restart)
+        wait_for(lambda: self.outputs("tile") and self.seen)
+        self.wait_for_nodes()
+        assert (self.outputs("tile")[3].duty, self.seen, self.pulses) == (9, {9}, 1)
+
+
+@pytest.fixture(scope="module")
+def root(tmp_path_factory):
+    return install(tmp_path_factory.mktemp("image"), "-Dinit-script=S50lvsvc")
+
+
+class TestUnderSystemd:
+    @pytest.fixture(scope="class")
+    def sign(self, kernel_image, root):
+        with Guest(
+            kernel_image, TREE, boot=f"rm /usr/bin/lvsvc\n{SYSTEMD.format(root=root, init=INIT)}"
+        ) as guest:
+            trace.start(guest)
+            guest.run("udevadm trigger --action=add -s 'spi*' -s 'i2c*' -s gpio")
+            # systemctl only asks; it is the udev event that starts the service.
+            guest.run("""until systemctl -q is-active lvsvc; do
+                    ! systemctl -q is-failed lvsvc || { journalctl -u lvsvc; exit 1; }; sleep 1
+                done""")
+            yield Sign(guest)
+
+    @pytest.fixture(autouse=True)
+    def _show_the_journal(self, sign):
+        yield
+        print(sign.guest.run("journalctl -o cat -n 30 -u lvsvc"))
+
+    def test_from_the_udev_event_to_the_pins(self, sign):
+        guest = sign.guest
+        wait_for(lambda: guest.get("/buses/sign", "Bus.State") == "online")
+        assert guest.run("stat -c %U /proc/$(systemctl show -P MainPID lvsvc)") == "lvsvc\n"
+        assert "Access denied" in guest.attempt(f"{STRANGER} {SET_TILE}")[1]
+        guest.run(f"{MEMBER} {SET_TILE}")
+        assert (set(sign.outputs("tile")), sign.pulses) == ({(9, 25_778)}, 1)
+
+    def test_the_nodes_are_visible_outside_the_sandbox(self, sign):
+        sign.guest.run(f"{MEMBER} sh -c 'echo 77 >{NODE}'")
+        assert sign.guest.run(f"{STRANGER} cat {NODE}") == "77\n"
+        assert sign.guest.attempt(f"{STRANGER} sh -c 'echo 1 >{NODE}'")[0] != 0
+        assert sign.outputs("tile")[0].duty == 77
+
+    @pytest.mark.parametrize("command", ["restart", "kill -s KILL"])
+    def test_no_blink(self, sign, command):
+        sign.assert_no_blink(f"systemctl {command} lvsvc")
+
+    def test_a_crash_ends_the_flash_also_with_no_restart(self, sign):
+        guest = sign.guest
+        guest.run(
+            "printf '[Service]\\nRestart=no\\n' >/etc/systemd/system/lvsvc.service.d/once.conf"
+        )
+        guest.run("systemctl daemon-reload; systemctl reload lvsvc")
+        guest.call("/chips/panel", "Flash.Strobe", "uu", 50_000, 10_000_000)
+        guest.run("systemctl kill -s KILL lvsvc")
+        wait_for(lambda: sign.outputs("panel")[4].microamps == 0)
+        guest.run("until systemctl -q is-failed lvsvc; do sleep 0.5; done; test ! -e /run/lvsvc")
+
+    def test_a_call_starts_it_and_a_stop_darkens(self, sign):
+        guest = sign.guest
+        guest.run("systemctl reset-failed lvsvc")
+        wait_for(lambda: not guest.attempt(f"{MEMBER} {SET_TILE}")[0])
+        findings = json.loads(guest.run("lvsvc doctor --json"))
+        assert {finding["status"] for finding in findings} == {"ok"}
+        guest.run("systemctl stop lvsvc")
+        assert {output.duty for output in sign.outputs("tile")} == {0}
+        assert "Traceback" not in guest.run("journalctl -u lvsvc")
+
+    def test_the_manual_has_its_security_score(self, sign, project):
+        command = "systemd-analyze security --offline=true /usr/lib/systemd/system/lvsvc.service"
+        report = sign.guest.run(f"rm -r /etc/systemd/system/lvsvc.service.d; {command}")
+        [score] = re.findall(r"level for lvsvc.service: ([\d.]+)", report)
+        [stated] = re.findall(
+            r"exposure of ([\d.]+\d)", (project / "docs/reliability.md").read_text()
+        )
+        assert float(score) == pytest.approx(float(stated), abs=0.3)
+
+
+def test_the_init_script_with_busybox_and_no_udev(kernel_image, root):
+    with Guest(kernel_image, TREE) as guest:
+        sign, script = Sign(guest), "/etc/init.d/S50lvsvc"
+        guest.run(f"""rm /usr/bin/lvsvc; cp -r {root}/usr {root}/etc /; useradd -rU lvsvc
+            ln -sf /bin/busybox /usr/local/bin/start-stop-daemon""")
+        guest.start_dbus()
+        trace.start(guest)
+        guest.run(f"{script} start")
+        sign.wait_for_nodes()
+        for restart in f"{script} restart", "kill -9 $(cat /var/run/lvsvc.pid)":
+            wait_for(lambda: guest.get("/buses/sign", "Bus.State") == "online")
+            sign.assert_no_blink(restart)
+        guest.run(f"{script} status; {script} stop; test ! -e /run/lvsvc")
+        assert {output.duty for output in sign.outputs("tile")} == {0}
