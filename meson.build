@@ -16,8 +16,8 @@ subdir('csrc')
 
 caches = ['__pycache__']
 foreach package : [
-  'board', 'board/tree', 'bringup', 'chips', 'cli', 'client', 'dbus', 'engine', 'nodes', 'sim',
-  'state', 'transport',
+  'board', 'board/tree', 'bringup', 'chips', 'cli', 'client', 'dbus', 'engine', 'nodes', 'show',
+  'sim', 'state', 'transport',
 ]
   caches += package / '__pycache__'
 endforeach

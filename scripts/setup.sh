@@ -24,7 +24,7 @@ need_packages() {
 
 need_test_packages() {
 	# dtschema builds libfdt's bindings with swig.
-	need_packages brightnessctl clang device-tree-compiler git libclang-rt-dev swig systemd
+	need_packages brightnessctl clang device-tree-compiler git iproute2 libclang-rt-dev ola swig systemd
 }
 
 need_kernel_packages() {

@@ -21,7 +21,7 @@ configure_file(
 
 custom_target(
   output: 'lvsvc.1',
-  input: '../lvsvc/cli/arguments.py',
+  input: ['../lvsvc/cli/arguments.py', '../lvsvc/cli/parsing.py'],
   command: [build_python, '-B', files('emit_man_page.py'), '@OUTPUT@'],
   install: true,
   install_dir: get_option('mandir') / 'man1',
@@ -35,7 +35,7 @@ foreach name : ['Bus', 'Chip', 'Flash', 'Manager', 'Output', 'Simulator']
 endforeach
 
 if get_option('systemd')
-  foreach unit : ['lvsvc.service']
+  foreach unit : ['lvsvc.service', 'lvsvc-bridge@.service']
     configure_file(
       input: unit + '.in',
       output: unit,

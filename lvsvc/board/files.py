@@ -54,7 +54,7 @@ def _merge_file(path: Path, sections: dict[tuple[str, str], Section]) -> list[Pr
     Raises BoardError if the file cannot be read as TOML at all.
     """
     file, problems = str(path), []
-    for kind, tables in _parse(file, _decode(_read(path))).items():
+    for kind, tables in _parse(file, decode_text(_read(path))).items():
         if kind.lower() not in KINDS:
             remedy = suggest(kind, KINDS, "put keys under [bus.NAME], [chip.NAME] or [led.NAME]")
             problems.append(Problem(file, kind, "unknown key", remedy))
@@ -91,7 +91,7 @@ def _read(path: Path) -> bytes:
     return data
 
 
-def _decode(data: bytes) -> str:
+def decode_text(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"

@@ -1,109 +1,32 @@
 """Every command and flag."""
 
 import argparse
-import math
-import os
-from collections.abc import Callable
 from pathlib import Path
-from typing import NoReturn
 
 from lvsvc import __version__
-from lvsvc.text import printable, quoted
-
-TARGET_HELP = 'a bus, chip or LED, or "all"'
+from lvsvc.cli.parsing import Commands, Parser, add_folder, ipv4, number, whole
 
 
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: {printable(message)}\nTry `{self.prog} --help`.\n")
-
-
-def _path(text: str) -> Path:
-    """Absolute, since libfuse changes the working directory."""
-    return Path(text).absolute()
-
-
-def number(low: float, high: float) -> Callable[[str], float]:
-    def parse(text: str) -> float:
-        try:
-            value = float(text)
-        except ValueError:
-            value = math.nan
-        if not low <= value <= high:
-            raise argparse.ArgumentTypeError(
-                f"{quoted(text)} is not from {low:.10g} to {high:.10g}"
-            )
-        return value
-
-    return parse
-
-
-class _Commands:
-    def __init__(self, parser: argparse.ArgumentParser) -> None:
-        self._commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-
-    def add(self, name: str, handler: str, summary: str, *flags: str) -> argparse.ArgumentParser:
-        """`handler` is "module.function" within this package."""
-        parser = self._commands.add_parser(
-            name, help=summary, description=summary, allow_abbrev=False
-        )
-        parser.set_defaults(handler=handler)
-        if "config" in flags:
-            text = "the board file (default: /etc/lvsvc/board.toml)"
-            parser.add_argument("--config", type=_path, metavar="FILE", help=text)
-            text = "the device tree's folder (default: the running kernel's)"
-            parser.add_argument("--device-tree", type=_path, metavar="DIR", help=text)
-        if "session" in flags:
-            parser.add_argument("--session", action="store_true", help="use the session bus")
-        if "json" in flags:
-            parser.add_argument("--json", action="store_true", help="print JSON")
-        if "seconds" in flags:
-            parser.add_argument("--seconds", type=number(0, 1e9), metavar="N", help="end after N s")
-        if "fade" in flags or "layer" in flags:
-            parser.add_argument("--fade-ms", type=int, metavar="N", help="fade for this long")
-        if "layer" in flags:
-            parser.add_argument("--layer", metavar="NAME", help="the layer to write to")
-            parser.add_argument("--priority", type=int, metavar="N", help="the layer's priority")
-            parser.add_argument(
-                "--timeout-ms", type=int, metavar="N", help="release after this long"
-            )
-        if "target" in flags:
-            parser.add_argument("target", help=TARGET_HELP)
-        if "target?" in flags:
-            parser.add_argument("target", nargs="?", default="all", help=f"{TARGET_HELP} (default)")
-        return parser
-
-
-def _add_folder(parser: argparse.ArgumentParser, kind: str, purpose: str) -> None:
-    variable = f"{kind.upper()}_DIRECTORY"
-    parser.add_argument(
-        f"--{kind}-dir",
-        type=_path,
-        metavar="DIR",
-        default=os.environ.get(variable, "").partition(":")[0] or None,
-        help=f"{purpose} (default: ${variable})",
-    )
-
-
-def _add_service_commands(commands: _Commands) -> None:
+def _add_service_commands(commands: Commands) -> None:
     serve = commands.add("serve", "serve.run", "run the service", "config", "session")
-    _add_folder(serve, "runtime", "for the LED nodes and restarts")
-    _add_folder(serve, "state", "for what is kept across reboots")
+    add_folder(serve, "runtime", "for the LED nodes and restarts")
+    add_folder(serve, "state", "for what is kept across reboots")
     text = "who mounts the LED nodes: the service (default), `lvsvc mount`, or nobody"
     serve.add_argument("--nodes", choices=("own", "handed", "off"), default="own", help=text)
     serve.add_argument("--trace", action="store_true", help="log every write in words")
     serve.add_argument("--simulate", action="store_true", help="drive simulated chips")
     commands.add("check", "check.run", "check a board; touches no device", "config", "json")
     cleanup = commands.add("cleanup", "cleanup.run", "after a crash, turn any flash off", "config")
-    _add_folder(cleanup, "runtime", "the dead service's")
+    add_folder(cleanup, "runtime", "the dead service's")
     cleanup.add_argument(
         "--dark", action="store_true", help="also apply on-exit, as no restart follows"
     )
     mount = commands.add("mount", "mount.run", "as root, mount the nodes of `serve --nodes=handed`")
-    _add_folder(mount, "runtime", "the service's")
+    add_folder(mount, "runtime", "the service's")
     mount.add_argument(
         "--wait", type=number(0, 3600), default=0, metavar="N", help="up to N s, for the service"
     )
+    mount.add_argument("--host", action="store_true", help="in the mount namespace of process 1")
     mount.add_argument("--remove", action="store_true", help="unmount them instead")
     complete = commands.add("complete", "complete.run", "complete a command line, for the shell")
     complete.add_argument("words", nargs="*")
@@ -112,12 +35,19 @@ def _add_service_commands(commands: _Commands) -> None:
     commands.add("demo", "demo.run", "animate a simulated sign", "seconds")
 
 
-def _add_client_commands(commands: _Commands) -> None:
+def _add_client_commands(commands: Commands) -> None:
     listing = commands.add("list", "report.list_", "show buses, chips and LEDs", "session", "json")
     listing.add_argument("--leds", action="store_true", help="list every LED, however many")
     commands.add("get", "report.get", "show the levels of LEDs", "session", "json", "target?")
     commands.add(
-        "watch", "watch.run", "draw the LEDs live", "session", "json", "seconds", "target?"
+        "watch",
+        "watch.run",
+        "draw the LEDs live",
+        "session",
+        "json",
+        "seconds",
+        "layout",
+        "target?",
     )
 
     setting = commands.add("set", "control.set_", "light LEDs", "session", "layer", "target")
@@ -158,7 +88,48 @@ def _add_client_commands(commands: _Commands) -> None:
     flash.add_argument("--stop", action="store_true", help="end a strobe now")
 
 
-def _add_bring_up_commands(commands: _Commands) -> None:
+def _add_show_commands(commands: Commands) -> None:
+    play = commands.add(
+        "play",
+        "play.run",
+        "show an image, a GIF or raw video",
+        "session",
+        "seconds",
+        "layout",
+        "layer",
+    )
+    play.add_argument("file", type=Path, help="an image, or - for RGB frames on standard input")
+    play.add_argument("--target", default="all", help='a bus or chip, or "all" (default)')
+    play.add_argument("--fps", type=number(0.01, 1000), help="default: a GIF's own, or 30")
+    play.add_argument("--loop", action="store_true", help="repeat until interrupted")
+    play.add_argument(
+        "--keep", action="store_true", help="leave the last frame on the default layer"
+    )
+
+    bridge = commands.add("bridge", "bridge.run", "receive sACN and DDP", "session", "layer")
+    bridge.add_argument("--target", required=True, help='a bus or chip, or "all"')
+    text = "an address of this machine, or 0.0.0.0 (default: 127.0.0.1)"
+    bridge.add_argument("--listen", type=ipv4, default="127.0.0.1", metavar="ADDRESS", help=text)
+    bridge.add_argument(
+        "--sacn", type=whole(1, 63999), metavar="FIRST_UNIVERSE", help="receive sACN"
+    )
+    bridge.add_argument("--ddp", action="store_true", help="receive DDP")
+    bridge.add_argument(
+        "--channels-per-universe", type=whole(1, 512), default=510, metavar="N", help="default: 510"
+    )
+    text = "when the last source goes (default: release)"
+    bridge.add_argument("--on-loss", choices=("release", "hold"), default="release", help=text)
+    for name, port in ("sacn", 5568), ("ddp", 4048):
+        bridge.add_argument(
+            f"--{name}-port",
+            type=whole(1, 65535),
+            default=port,
+            metavar="N",
+            help=f"default: {port}",
+        )
+
+
+def _add_bring_up_commands(commands: Commands) -> None:
     commands.add(
         "doctor",
         "doctor.run",
@@ -198,15 +169,16 @@ def _add_bring_up_commands(commands: _Commands) -> None:
 
 
 def make_parser() -> argparse.ArgumentParser:
-    parser = _Parser(
+    parser = Parser(
         prog="lvsvc",
         description="The LED service for onsemi's LV5239TA, LV52511MNZ and NCP5608.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"lvsvc {__version__}")
-    commands = _Commands(parser)
+    commands = Commands(parser)
     _add_service_commands(commands)
     _add_client_commands(commands)
+    _add_show_commands(commands)
     _add_bring_up_commands(commands)
     return parser
 

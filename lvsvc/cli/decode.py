@@ -27,15 +27,14 @@ def run(arguments: Namespace) -> int:
         raise Error(f"{arguments.file}: {error}") from None
     rows = [row for event in events for row in _rows(event, chips)]
     violations = sum(kind == "violation" for _, kind, _ in rows)
+    writes = len(rows) - violations
     if arguments.json:
         listed = [{"time_ns": time_ns, "kind": kind, "text": text} for time_ns, kind, text in rows]
         print_json({"protocol": protocol, "resolution_ns": capture.resolution_ns, "events": listed})
         return int(violations > 0)
     for time_ns, kind, text in rows:
         print(f"{time_ns / 1e6:14.6f} ms  {'! ' * (kind == 'violation')}{text}")
-    print(
-        f"{protocol}: {counted(len(rows) - violations, 'write')}, {counted(violations, 'violation')}"
-    )
+    print(f"{protocol}: {counted(writes, 'write')}, {counted(violations, 'violation')}")
     if protocol != parts.I2C and capture.resolution_ns > SHORTEST_NS:
         print(f"With {capture.resolution_ns:.0f} ns between samples, not all is judged.")
     return int(violations > 0)

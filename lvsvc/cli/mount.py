@@ -14,6 +14,8 @@ def run(arguments: Namespace) -> None:
     runtime_dir = arguments.runtime_dir
     if runtime_dir is None:
         raise Error("name the service's runtime directory with --runtime-dir")
+    if arguments.host:
+        handover.enter_host_namespace()
     if arguments.remove:
         mountpoint.unmount(mountpoint.of(runtime_dir))
         return

@@ -10,6 +10,8 @@ from contextlib import suppress
 
 from lvsvc.cli.screen import Rgb, Screen, blend, dots
 from lvsvc.client import Client, LedInfo
+from lvsvc.show import layout
+from lvsvc.show.layout import Layout
 
 _PERIOD_S = 0.05
 
@@ -21,9 +23,13 @@ def run(arguments: Namespace) -> None:
             for frame in frames:
                 print(json.dumps({led.name: list(levels) for led, levels in frame}), flush=True)
             return
+        places = layout.from_arguments(arguments, client.leds(arguments.target))
         with Screen() as screen:
             for frame in frames:
-                screen.show(_by_chip(frame, screen.in_color))
+                in_color = screen.in_color
+                screen.show(
+                    _laid_out(frame, places, in_color) if places else _by_chip(frame, in_color)
+                )
 
 
 def _changes(
@@ -42,6 +48,17 @@ def _changes(
         if time.monotonic() >= end_s:
             return
         time.sleep(_PERIOD_S)
+
+
+def _laid_out(frame: list[tuple[LedInfo, bytes]], places: Layout, in_color: bool) -> list[str]:
+    cells = {
+        places.places[led.name]: dots([blend(led.colors, levels)], in_color)
+        for led, levels in frame
+        if led.name in places.places
+    }
+    return [
+        "".join(cells.get((x, y), "  ") for x in range(places.width)) for y in range(places.height)
+    ]
 
 
 def _by_chip(frame: list[tuple[LedInfo, bytes]], in_color: bool) -> list[str]:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from lvsvc.nodes import mountpoint
 
+_CLONE_NEWNS = 0x20000
 _NOSUID_NODEV_NOEXEC = 2 | 4 | 8
 
 
@@ -38,6 +39,13 @@ async def accept(listener: socket.socket) -> tuple[socket.socket, list[int]]:
         return giver, (await asyncio.to_thread(socket.recv_fds, giver, 1, 1))[1]
     except OSError:
         return giver, []
+
+
+def enter_host_namespace() -> None:
+    """systemd gives even a unit's privileged commands a mount namespace of their own."""
+    with open("/proc/1/ns/mnt", "rb") as namespace:
+        if ctypes.CDLL(None, use_errno=True).setns(namespace.fileno(), _CLONE_NEWNS):
+            raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()), namespace.name)
 
 
 def give(service: socket.socket, runtime_dir: Path) -> None:

@@ -18,7 +18,9 @@ TREE = (
     rig.tree(
         rig.spi("spi0", Pins(0, 1), spi_bus(f'label = "shared"; {SPEED}') + NEIGHBOUR),
         rig.spi(
-            "spi1", Pins(4, 5), spi_bus(f'label = "unbound"; {SPEED} reset-gpios = <&pins 0 1>;')
+            "spi1",
+            Pins(4, 5),
+            spi_bus(f'label = "unbound"; {SPEED} reset-gpios = <&pins 0 1>; {chip()}'),
         ),
         rig.spi(
             "spi2", Pins(12, 13, 14), f'plain@0 {{ compatible = "acme,x"; reg = <0>; {SPEED} }};'

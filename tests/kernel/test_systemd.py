@@ -42,6 +42,7 @@ cp -r {root}/usr /
 mkdir -p /etc/systemd/system/lvsvc.service.d; cd /etc/systemd/system
 printf '%s\\n' [Service] ProtectHome=read-only PrivateTmp=no TimeoutSec=300 \\
     >lvsvc.service.d/test.conf
+cp -r lvsvc.service.d lvsvc-bridge@.service.d
 echo [Unit] >test.target
 printf 'Wants=%s.service\\n' systemd-udevd systemd-journald dbus commands >>test.target
 printf '[Service]\\nExecStart={init} serve\\n' >commands.service
@@ -93,7 +94,8 @@ def root(tmp_path_factory):
 
 class TestUnderSystemd:
     @pytest.fixture(scope="class")
-    def sign(self, kernel_image, root):
+    @classmethod
+    def sign(cls, kernel_image, root):
         with Guest(
             kernel_image, TREE, boot=f"rm /usr/bin/lvsvc\n{SYSTEMD.format(root=root, init=INIT)}"
         ) as guest:
@@ -139,9 +141,16 @@ class TestUnderSystemd:
         wait_for(lambda: sign.outputs("panel")[4].microamps == 0)
         guest.run("until systemctl -q is-failed lvsvc; do sleep 0.5; done; test ! -e /run/lvsvc")
 
+    def test_the_bridge_unit_feeds_its_target(self, sign):
+        send = "socket.socket(type=2).sendto(bytes.fromhex('41000001 00000000 0001 2a'), TO)"
+        sign.guest.run("ip link set lo up; systemctl start lvsvc-bridge@tile")
+        script = f"import socket\nTO = '127.0.0.1', 4048\n{send}"
+        wait_for(lambda: sign.guest.python(script) or sign.outputs("tile")[0].duty == 42)
+        sign.guest.run("systemctl stop lvsvc-bridge@tile")
+
     def test_a_call_starts_it_and_a_stop_darkens(self, sign):
         guest = sign.guest
-        guest.run("systemctl reset-failed lvsvc")
+        guest.run("systemctl stop lvsvc")
         wait_for(lambda: not guest.attempt(f"{MEMBER} {SET_TILE}")[0])
         findings = json.loads(guest.run("lvsvc doctor --json"))
         assert {finding["status"] for finding in findings} == {"ok"}

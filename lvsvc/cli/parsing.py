@@ -1,0 +1,114 @@
+"""The types of arguments, and the flags that several commands share."""
+
+import argparse
+import math
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import NoReturn
+
+from lvsvc.text import printable, quoted
+
+TARGET_HELP = 'a bus, chip or LED, or "all"'
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {printable(message)}\nTry `{self.prog} --help`.\n")
+
+
+def _path(text: str) -> Path:
+    """Absolute, since libfuse changes the working directory."""
+    return Path(text).absolute()
+
+
+def number(low: float, high: float) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        try:
+            value = float(text)
+        except ValueError:
+            value = math.nan
+        if not low <= value <= high:
+            raise argparse.ArgumentTypeError(
+                f"{quoted(text)} is not from {low:.10g} to {high:.10g}"
+            )
+        return value
+
+    return parse
+
+
+def whole(low: int, high: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if (value := number(low, high)(text)) != int(value):
+            raise argparse.ArgumentTypeError(f"{quoted(text)} is no whole number")
+        return int(value)
+
+    return parse
+
+
+def ipv4(text: str) -> str:
+    from ipaddress import IPv4Address
+
+    try:
+        return str(IPv4Address("127.0.0.1" if text == "localhost" else text))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{quoted(text)} is no IPv4 address") from None
+
+
+class Commands:
+    def __init__(self, parser: argparse.ArgumentParser) -> None:
+        self._commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def add(self, name: str, handler: str, summary: str, *flags: str) -> argparse.ArgumentParser:
+        """`handler` is "module.function" within this package."""
+        parser = self._commands.add_parser(
+            name, help=summary, description=summary, allow_abbrev=False
+        )
+        parser.set_defaults(handler=handler)
+        if "config" in flags:
+            text = "the board file (default: /etc/lvsvc/board.toml)"
+            parser.add_argument("--config", type=_path, metavar="FILE", help=text)
+            text = "the device tree's folder (default: the running kernel's)"
+            parser.add_argument("--device-tree", type=_path, metavar="DIR", help=text)
+        if "session" in flags:
+            parser.add_argument("--session", action="store_true", help="use the session bus")
+        if "json" in flags:
+            parser.add_argument("--json", action="store_true", help="print JSON")
+        if "seconds" in flags:
+            parser.add_argument("--seconds", type=number(0, 1e9), metavar="N", help="end after N s")
+        if "layout" in flags:
+            for side in "width", "height":
+                parser.add_argument(f"--{side}", type=whole(1, 4096), metavar="N", help="in LEDs")
+            parser.add_argument(
+                "--columns", action="store_true", help="the LEDs run down, not across"
+            )
+            parser.add_argument(
+                "--serpentine", action="store_true", help="every other line runs back"
+            )
+            parser.add_argument(
+                "--layout", type=Path, metavar="FILE", help="x,y or name,x,y for each LED"
+            )
+        if "fade" in flags or "layer" in flags:
+            parser.add_argument("--fade-ms", type=int, metavar="N", help="fade for this long")
+        if "layer" in flags:
+            parser.add_argument("--layer", metavar="NAME", help="the layer to write to")
+            parser.add_argument("--priority", type=int, metavar="N", help="the layer's priority")
+            parser.add_argument(
+                "--timeout-ms", type=int, metavar="N", help="release after this long"
+            )
+        if "target" in flags:
+            parser.add_argument("target", help=TARGET_HELP)
+        if "target?" in flags:
+            parser.add_argument("target", nargs="?", default="all", help=f"{TARGET_HELP} (default)")
+        return parser
+
+
+def add_folder(parser: argparse.ArgumentParser, kind: str, purpose: str) -> None:
+    variable = f"{kind.upper()}_DIRECTORY"
+    parser.add_argument(
+        f"--{kind}-dir",
+        type=_path,
+        metavar="DIR",
+        default=os.environ.get(variable, "").partition(":")[0] or None,
+        help=f"{purpose} (default: ${variable})",
+    )

@@ -1,0 +1,67 @@
+"""Pictures to play, as rows of RGB bytes."""
+
+import os
+import select
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from lvsvc.errors import Error
+
+# Browsers take a GIF's delay of 10 ms or less to mean 100 ms, and GIFs are made for browsers.
+_LEAST_GIF_MS, _DEFAULT_GIF_MS = 10, 100
+
+
+class Picture(NamedTuple):
+    pixels: bytes
+    duration_s: float | None  # None for a still
+    waited_s: float = 0.0  # for a live source
+
+
+def from_image(path: Path, width: int, height: int) -> Iterator[Picture]:
+    """Scaled to the layout, over black."""
+    try:
+        from PIL import Image, ImageOps, ImageSequence, UnidentifiedImageError
+    except ImportError:
+        raise Error(
+            "images need the Python package Pillow, which the images extra installs"
+        ) from None
+    try:
+        with Image.open(path) as image:
+            is_animated = getattr(image, "is_animated", False)
+            for frame in ImageSequence.Iterator(image):
+                upright = ImageOps.exif_transpose(frame) or frame
+                if upright.mode.startswith("I;16"):
+                    upright = upright.convert("I").point(lambda value: value / 257)
+                flat = Image.alpha_composite(
+                    Image.new("RGBA", upright.size, "black"), upright.convert("RGBA")
+                )
+                pixels = flat.convert("RGB").resize((width, height), Image.Resampling.BOX).tobytes()
+                delay_ms = frame.info.get("duration", 0)
+                duration_s = (delay_ms if delay_ms > _LEAST_GIF_MS else _DEFAULT_GIF_MS) / 1000
+                yield Picture(pixels, duration_s if is_animated else None)
+    except UnidentifiedImageError:
+        raise Error(
+            f"{path} is no image; pipe a video through ffmpeg into `lvsvc play -`"
+        ) from None
+    except (OSError, ValueError, SyntaxError, IndexError, Image.DecompressionBombError) as error:
+        raise Error(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
+
+
+def from_pipe(fd: int, width: int, height: int, duration_s: float) -> Iterator[Picture]:
+    size = 3 * width * height
+    while True:
+        pixels, waited_s = b"", 0.0
+        while len(pixels) < size:
+            start_s, is_ready = time.monotonic(), select.select([fd], [], [], 0)[0]
+            if not (more := os.read(fd, size - len(pixels))):
+                if not pixels:
+                    return
+                raise Error(
+                    f"the input ends {len(pixels)} bytes into a frame; "
+                    f"it must be rgb24 at {width}x{height}, {size} bytes to a frame"
+                )
+            pixels += more
+            waited_s += 0 if is_ready else time.monotonic() - start_s
+        yield Picture(pixels, duration_s, waited_s)

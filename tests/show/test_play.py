@@ -1,0 +1,104 @@
+import os
+import pty
+import subprocess
+
+import pytest
+from PIL import Image
+
+from lvsvc.cli.private_bus import running
+from lvsvc.show import player
+from lvsvc.show.content import Picture
+from support.boards import bus, led, lv
+from support.daemon import LVSVC
+from support.waiting import wait_for
+
+# Four by two; each pixel's red is its number.
+PICTURE = bytes(level for number in range(1, 9) for level in (number, 0, 100))
+
+
+@pytest.fixture
+def sign(serve):
+    return serve(bus() + lv())
+
+
+def play(sign, *flags, frames=PICTURE):
+    return sign.cli("play", "-", "--keep", "--fps", "1000", *flags, input=frames.decode())
+
+
+@pytest.mark.parametrize(
+    ("flags", "reds"),
+    [
+        (["--width", "4"], [1, 2, 3, 4, 5, 6, 7, 8]),
+        (["--height", "2", "--serpentine"], [1, 2, 3, 4, 8, 7, 6, 5]),
+        (["--width", "4", "--columns"], [1, 5, 2, 6, 3, 7, 4, 8]),
+        (["--width", "4", "--columns", "--serpentine"], [1, 5, 6, 2, 3, 7, 8, 4]),
+    ],
+)
+def test_grids(sign, flags, reds):
+    assert play(sign, *flags, frames=bytes(24) + PICTURE).stderr == ""
+    assert sign.duties("tile") == [level for red in reds for level in (red, 0, 100)]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"3,1\n0,0\n",
+        b"# two LEDs\r\nX;Y\r\n3.0; 1\r\n;\r\n0;0;\r\n",
+        'name\tx\ty\n"white lamp"\t0\t0\nrgb\t3\t1'.encode("utf-16"),
+    ],
+)
+def test_a_file_of_coordinates_for_play_and_watch(serve, tmp_path, content):
+    sign = serve(bus() + lv() + led("rgb") + led("white lamp", outputs={"white": "R2"}))
+    (tmp_path / "leds.csv").write_bytes(content)
+    play(sign, "--layout", tmp_path / "leds.csv")
+    assert sign.duties("tile")[:4] == [8, 0, 100, 100]
+    drawn = sign.cli("watch", "--layout", tmp_path / "leds.csv", "--seconds", "0").stdout
+    assert drawn.splitlines()[:2] == ["=", "      ="]
+
+
+def test_bad_input_names_its_cause(sign, tmp_path):
+    (tmp_path / "leds.csv").write_text("0,0\n1.5,2\n")
+    assert "leds.csv, line 2" in play(sign, "--layout", tmp_path / "leds.csv").stderr
+    assert "24 bytes to a frame" in play(sign, "--width", "4", frames=PICTURE[:-1]).stderr
+    assert "give --width" in play(sign).stderr
+    assert "is no image" in sign.cli("play", tmp_path / "leds.csv").stderr
+    assert "No such file" in sign.cli("play", tmp_path / "none.png").stderr
+
+
+def test_a_still_is_scaled_and_laid_over_black(sign, tmp_path):
+    image = Image.new("RGBA", (40, 20), (200, 100, 0, 255))
+    image.paste((255, 255, 255, 0), (0, 10, 40, 20))
+    image.save(tmp_path / "still.png")
+    assert sign.cli("play", tmp_path / "still.png", "--width", "4", "--keep").returncode == 0
+    assert sign.duties("tile") == [200, 100, 0] * 4 + [0] * 12
+
+
+def test_a_gif_loops_with_progress_and_leaves_nothing(sign, tmp_path, stack):
+    first, second = (Image.new("RGB", (8, 1), (level, 0, 0)) for level in (50, 60))
+    first.save(tmp_path / "two.gif", save_all=True, append_images=[second], duration=150)
+    ours, theirs = pty.openpty()
+    for fd in ours, theirs:
+        stack.callback(os.close, fd)
+    command = [*LVSVC, "play", "--session", "--loop", tmp_path / "two.gif"]
+    with running(command, env=sign.env, stderr=theirs, stdin=subprocess.DEVNULL):
+        for level in 60, 50, 60:
+            wait_for(lambda level=level: sign.duties("tile")[0] == level)
+        assert b"frames shown" in os.read(ours, 4096)
+    wait_for(lambda: sign.duties("tile")[0] == 0)
+
+
+@pytest.mark.parametrize(("waits", "expected"), [(False, [0, 1, 4, 5]), (True, [0, 1, 2, 3, 4, 5])])
+def test_it_keeps_time_by_dropping_unless_the_source_is_live(monkeypatch, waits, expected):
+    clock, shown = [0.0], []
+    monkeypatch.setattr(player, "time", type("Clock", (), {"monotonic": lambda: clock[0]}))
+
+    def pause(seconds):
+        clock[0] += seconds
+
+    def pictures():
+        for number in range(6):
+            pause(stall_s := 2.5 * (number == 2))
+            yield Picture(number, 1.0, stall_s * waits)
+
+    player.Player(shown.append, pause).play(pictures())
+    assert (shown, clock[0]) == (expected, 8.5 if waits else 6)
