@@ -17,16 +17,18 @@ from lvsvc.nodes.tree import LedTree
 
 log = logging.getLogger(__name__)
 
-_LIBFUSE = "libfuse3.so.3"
+_LIBFUSE_NAMES = ("libfuse3.so.3", "libfuse3.so.4")
 # A write holds a thread until its bus has been written.
 _MAX_THREADS = 64
 
 
 def load_fuse() -> Any:
-    with suppress(OSError):
-        # By its name, since finding it takes tools that a small image lacks.
-        ctypes.CDLL(_LIBFUSE)
-        os.environ.setdefault("FUSE_LIBRARY_PATH", _LIBFUSE)
+    # By name, since finding it takes tools that a small image lacks.
+    for name in _LIBFUSE_NAMES:
+        with suppress(OSError):
+            ctypes.CDLL(name)
+            os.environ.setdefault("FUSE_LIBRARY_PATH", name)
+            break
     try:
         import mfusepy
     except ImportError:

@@ -39,6 +39,7 @@ endif
 
 define LVSVC_USERS
 	lvsvc -1 lvsvc -1 * - - - LED service
+	lvsvc-bridge -1 lvsvc-bridge -1 * - - lvsvc LED network bridge
 endef
 
 define LVSVC_LINUX_CONFIG_FIXUPS

@@ -48,7 +48,10 @@ INITSCRIPT_NAME = "lvsvc"
 INITSCRIPT_PARAMS = "defaults 50 10"
 
 USERADD_PACKAGES = "${PN}"
-USERADD_PARAM:${PN} = "--system --user-group --no-create-home --home-dir / --shell ${base_sbindir}/nologin --comment 'LED service' lvsvc"
+USERADD_PARAM:${PN} = "\
+    --system --user-group --no-create-home --home-dir / --shell ${base_sbindir}/nologin --comment 'LED service' lvsvc; \
+    --system --user-group --no-create-home --home-dir / --shell ${base_sbindir}/nologin --groups lvsvc lvsvc-bridge \
+"
 
 FILES:${PN} += "\
     ${PYTHON_SITEPACKAGES_DIR}/lvsvc \
