@@ -24,12 +24,12 @@ need_packages() {
 
 need_test_packages() {
 	# dtschema builds libfdt's bindings with swig.
-	need_packages brightnessctl clang device-tree-compiler git iproute2 libclang-rt-dev ola swig systemd
+	need_packages brightnessctl clang device-tree-compiler git iproute2 libclang-rt-dev swig systemd
 }
 
 need_kernel_packages() {
 	need_packages bc bison busybox-static dbus flex kmod libelf-dev linux-source make \
-		qemu-system-x86 sigrok-cli udev xz-utils
+		ola qemu-system-x86 sigrok-cli udev xz-utils
 }
 
 # Installs the checkout, with the given extras, into .venv, and puts that on the PATH.

@@ -107,7 +107,7 @@ def test_a_burst_for_every_channel_is_answered(cabinet):
 
 def test_too_many_pending_calls(serve):
     daemon = serve(bus(reset_gpio="R", reset_wait_us=1_000_000) + lv())
-    messages = [call("Manager.Reset") for _ in range(5)]
+    messages = [call("Manager.Reset") for _ in range(8)]
     messages += [call("Output.SetFrame", "aya{sv}", [bytes(24), {}]) for _ in range(4200)]
     assert set(burst(daemon, messages)) == {None, LimitExceededError.dbus_name}
 

@@ -109,6 +109,7 @@ def test_three_services_change_on_one_synchronisation(serve, remote, bridge):
     wait_for(lambda: holds_back(next(levels)) and holds_back(next(levels)))
 
 
+@pytest.mark.kernel
 def test_ola(serve, network, bridge, stack):
     daemon = serve(SIGN)
     # OLA will not send on a loopback interface.
