@@ -48,6 +48,15 @@ class _PatientSocket:
         return sent
 
 
+def _make_bytes(message: Any) -> None:
+    """Older releases of dbus-fast give "ay" as a bytearray, which cffi takes for no pointer."""
+    for index, value in enumerate(message.body):
+        if isinstance(value, bytearray):
+            message.body[index] = bytes(value)
+        elif isinstance(value, dict) and isinstance(next(iter(value.values()), None), bytearray):
+            message.body[index] = {key: bytes(each) for key, each in value.items()}
+
+
 def default_address(session: bool) -> str:
     if not session:
         return os.environ.get("DBUS_SYSTEM_BUS_ADDRESS") or "unix:path=/run/dbus/system_bus_socket"
@@ -66,6 +75,7 @@ async def connect(address: str) -> Any:
         reason = getattr(error, "strerror", None) or str(error) or "no answer"
         raise UnavailableError(f"cannot connect to D-Bus at {address}: {reason}") from None
     connection._writer.sock = _PatientSocket(connection._writer.sock)
+    connection.add_message_handler(_make_bytes)  # the first, so it runs before the others
     return connection
 
 
