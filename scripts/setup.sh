@@ -43,11 +43,27 @@ install_project() {
 	fi
 	[ -x .venv/bin/pip ] || "$python" -m venv .venv
 	export PATH=$PWD/.venv/bin:$PATH
-	pip_install meson-python meson ninja cffi setuptools
-	pip_install --no-build-isolation --config-settings=build-dir=build/wheel ".${1:+[$1]}"
+	install_into_venv "${1:-}" build/wheel
+}
+
+# install_into_venv EXTRAS BUILD_FOLDER PIP_OPTION...
+install_into_venv() {
+	local extras=$1 build=$2 wheel
+	shift 2
+	pip_install "$@" meson-python meson ninja cffi setuptools
+	# Only lvsvc is built with those tools. A dependency that has no wheel brings its own.
+	rm -rf "$build.dist"
+	quietly pip wheel --no-build-isolation --no-deps --config-settings=build-dir="$build" -w "$build.dist" .
+	wheel=$(echo "$build.dist"/*.whl)
+	pip_install --force-reinstall --no-deps "$wheel"
+	pip_install "$@" "$wheel${extras:+[$extras]}"
 }
 
 pip_install() {
+	quietly pip install --disable-pip-version-check "$@"
+}
+
+quietly() {
 	local log
-	log=$(pip install --disable-pip-version-check "$@" 2>&1) || { echo "$log" >&2; exit 1; }
+	log=$("$@" 2>&1) || { echo "$log" >&2; exit 1; }
 }
