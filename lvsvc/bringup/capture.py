@@ -15,6 +15,7 @@ USUAL_NAMES = {
     "sden": ("sden", "cs", "ss", "en", "enable"),
     "reset": ("reset", "rst"),
 }
+_VARIABLE = re.compile(rb"(\$var(?: +\S+){3} +)([^$\[\n]*?) +\$end")
 _NS_PER_UNIT = {"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1.0, "ps": 1e-3, "fs": 1e-6}
 _HZ_PER_UNIT = {"": 1.0, "k": 1e3, "M": 1e6, "G": 1e9}
 
@@ -52,6 +53,7 @@ class Capture:
         if not channels:
             raise Error("there is no channel in it; export the capture as Value Change Dump")
         self.resolution_ns = max(sample_ns, self._tick_ns)
+        self.names_i2c = {"scl", "sda"} <= {name.casefold() for name in channels}
         found = {signal: _channel(signal, name, channels) for signal, name in chosen.items()}
         self.signals = {signal: code for signal, code in found.items() if code}
 
@@ -61,6 +63,8 @@ class Capture:
         ticks = 0
         for token in self._tokens:
             if token.kind.name == "CHANGE_TIME" and token.data != ticks:
+                if token.data >= 2**64:
+                    raise Error("one of its times is out of range")
                 yield from self._moment(ticks, before, levels)
                 ticks, before = token.data, dict(levels)
             elif token.kind.name == "CHANGE_SCALAR":
@@ -92,6 +96,8 @@ def _tokens(data: bytes) -> Iterator[Any]:
     if start < 0:
         raise Error("it is no VCD file; export the capture as Value Change Dump")
     text = re.sub(rb"[\x80-\xff]", b"?", data[start:]) + b"\n"
+    # sigrok lets a channel's name have spaces, which VCD does not.
+    text = _VARIABLE.sub(lambda found: found[1] + b"_".join(found[2].split()) + b" $end", text)
     try:
         yield from tokenize(io.BytesIO(b"\n" * data.count(b"\n", 0, start) + text))
     except (VCDParseError, ValueError) as error:
@@ -99,9 +105,12 @@ def _tokens(data: bytes) -> Iterator[Any]:
 
 
 def _channel(signal: str, name: str | None, channels: dict[str, str]) -> str | None:
-    by_folded = {each.casefold(): code for each, code in channels.items()}
+    def folded(text: str) -> str:
+        return text.replace(" ", "_").strip("#/!~").casefold()
+
+    by_folded = {folded(each): code for each, code in channels.items()}
     for candidate in [name] if name else USUAL_NAMES[signal]:
-        if code := channels.get(candidate) or by_folded.get(candidate.casefold()):
+        if code := channels.get(candidate) or by_folded.get(folded(candidate)):
             return code
     if name or signal in ("sclk", "sdata"):
         problem = (

@@ -117,6 +117,10 @@ def _add_show_commands(commands: Commands) -> None:
     bridge.add_argument(
         "--channels-per-universe", type=whole(1, 512), default=510, metavar="N", help="default: 510"
     )
+    text = "for senders whose data does not name it"
+    bridge.add_argument("--sync-universe", type=whole(1, 63999), default=0, metavar="N", help=text)
+    text = "the offset of the target's first channel (default: 0)"
+    bridge.add_argument("--ddp-offset", type=whole(0, 2**32 - 1), default=0, metavar="N", help=text)
     text = "when the last source goes (default: release)"
     bridge.add_argument("--on-loss", choices=("release", "hold"), default="release", help=text)
     for name, port in ("sacn", 5568), ("ddp", 4048):
@@ -157,7 +161,7 @@ def _add_bring_up_commands(commands: Commands) -> None:
         "decode", "decode.run", "name the writes in a VCD capture", "config", "json"
     )
     decode.add_argument("file", type=Path, help="the capture, or - for standard input")
-    text = "default: the bus's; or 3-wire if there is an SDEN, and else 2-wire"
+    text = "default: the bus's, or what the channels' names suggest"
     decode.add_argument("--protocol", choices=("2-wire", "3-wire", "i2c"), help=text)
     decode.add_argument(
         "--bus", metavar="NAME", help="take names and models from this bus of the board"

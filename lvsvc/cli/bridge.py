@@ -11,6 +11,7 @@ from contextlib import suppress
 
 from lvsvc.cli.control import given_options
 from lvsvc.cli.logs import log_to_stderr
+from lvsvc.cli.signals import end_like_ctrl_c
 from lvsvc.errors import InvalidArgsError
 from lvsvc.show.ddp import DdpReceiver
 from lvsvc.show.packets import MalformedError
@@ -31,6 +32,8 @@ class _Bridge:
         self._protocol, self._arguments = protocol, arguments
         self._port = arguments.sacn_port if protocol == "sACN" else arguments.ddp_port
         self.listener = Listener(arguments.listen, self._port, shared=protocol == "sACN")
+        if protocol == "DDP":
+            self.listener.hear_broadcasts()
         layer = arguments.layer or f"bridge-{os.getpid()}"
         if arguments.ddp and arguments.sacn:
             layer += f"-{protocol.lower()}"
@@ -74,9 +77,14 @@ class _Bridge:
 
     def _make_receiver(self, size: int) -> Receiver:
         if self._protocol == "DDP":
-            return DdpReceiver(size, self._show, self._counts)
+            return DdpReceiver(size, self._show, self._counts, self._arguments.ddp_offset)
         arguments = self._arguments
-        patch = Patch(arguments.sacn, arguments.channels_per_universe, arguments.on_loss == "hold")
+        patch = Patch(
+            arguments.sacn,
+            arguments.channels_per_universe,
+            arguments.on_loss == "hold",
+            arguments.sync_universe,
+        )
         return SacnReceiver(size, self._show, self._counts, patch)
 
     def _show(self, frame: bytes | None) -> None:
@@ -95,8 +103,7 @@ def run(arguments: Namespace) -> None:
         raise InvalidArgsError("give --sacn FIRST_UNIVERSE, --ddp, or both")
     log_to_stderr()
     bridges = [_Bridge(protocol, arguments) for protocol, given in wanted.items() if given]
-    for number in signal.SIGINT, signal.SIGTERM:
-        signal.signal(number, signal.default_int_handler)
+    end_like_ctrl_c()
     signal.signal(signal.SIGUSR1, lambda *_: _report(bridges))
     with suppress(KeyboardInterrupt):
         _serve(bridges)

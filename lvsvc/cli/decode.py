@@ -1,6 +1,5 @@
 """lvsvc decode"""
 
-import sys
 from argparse import Namespace
 from collections.abc import Iterator
 
@@ -18,10 +17,12 @@ from lvsvc.text import counted, either, quoted
 
 def run(arguments: Namespace) -> int:
     protocol, chips = _from_board(arguments)
-    data = sys.stdin.buffer.read() if str(arguments.file) == "-" else arguments.file.read_bytes()
+    with open(0 if str(arguments.file) == "-" else arguments.file, "rb") as file:
+        data = file.read()
     try:
         capture = Capture(data, {name: getattr(arguments, name) for name in USUAL_NAMES})
-        protocol = protocol or (parts.THREE_WIRE if "sden" in capture.signals else parts.TWO_WIRE)
+        serial = parts.THREE_WIRE if "sden" in capture.signals else parts.TWO_WIRE
+        protocol = protocol or (parts.I2C if capture.names_i2c else serial)
         events = sorted(_events(capture, protocol), key=lambda event: event.time_ns)
     except Error as error:
         raise Error(f"{arguments.file}: {error}") from None
@@ -57,11 +58,13 @@ def _events(capture: Capture, protocol: str) -> Iterator[Write | Violation]:
     if protocol != parts.THREE_WIRE:
         capture.signals.pop("sden", None)
     decoder, timing = DECODERS[protocol](), Timing(capture.resolution_ns, protocol != parts.I2C)
-    end_ns = 0.0
+    end_ns, is_clocked = 0.0, False
     for moment in capture.moments():
         decoder.feed(moment)
         timing.feed(moment)
-        end_ns = moment.time_ns
+        end_ns, is_clocked = moment.time_ns, is_clocked or moment.rises("sclk")
+    if not is_clocked:
+        yield Violation(0, "SCLK never rises; check the probe, the channel and the trigger")
     decoder.finish(end_ns)
     yield from decoder.events
     yield from timing.violations()

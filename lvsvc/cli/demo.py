@@ -2,7 +2,6 @@
 
 import math
 import os
-import signal
 import subprocess
 import sys
 import tempfile
@@ -15,6 +14,7 @@ from pathlib import Path
 from lvsvc.cli import demo_show
 from lvsvc.cli.private_bus import private_bus, running
 from lvsvc.cli.screen import Screen
+from lvsvc.cli.signals import end_like_ctrl_c
 from lvsvc.client import Client, Error, UnavailableError
 from lvsvc.nodes import mountpoint
 
@@ -25,8 +25,7 @@ _LONGEST_TEMP_PATH = 60
 
 
 def run(arguments: Namespace) -> None:
-    for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
-        signal.signal(number, signal.default_int_handler)
+    end_like_ctrl_c()
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         parent = "/tmp" if len(tempfile.gettempdir()) > _LONGEST_TEMP_PATH else None
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="lvsvc-", dir=parent)))

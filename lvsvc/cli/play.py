@@ -5,7 +5,7 @@ import select
 import sys
 import time
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from lvsvc.cli.control import given_options
@@ -28,19 +28,25 @@ def run(arguments: Namespace) -> None:
             )
         places = places or layout.grid(leds, max(1, len(leds)), 1, serpentine=False, columns=False)
         sample = places.sampler(leds)
-        pictures = _pictures(arguments, places)
         with client.stream(arguments.target, **given_options(arguments)) as stream:
-            show = _Show(stream)
+            show = _Show(stream, arguments.seconds)
+            pictures = _pictures(arguments, places, show.goes_on)
             frames = (picture._replace(pixels=sample(picture.pixels)) for picture in pictures)
-            show.play(looped(frames) if arguments.loop else frames, arguments.seconds)
+            show.play(looped(frames) if arguments.loop else frames)
             if arguments.keep and show.last:
                 client.set_frame(arguments.target, show.last)
 
 
-def _pictures(arguments: Namespace, places: layout.Layout) -> Iterator[Picture]:
+def _pictures(
+    arguments: Namespace, places: layout.Layout, goes_on: Callable[[], bool]
+) -> Iterator[Picture]:
     if str(arguments.file) == "-":
+        if sys.stdin is None:
+            raise InvalidArgsError("standard input is closed")
         duration_s = 1 / (arguments.fps or _DEFAULT_FPS)
-        yield from content.from_pipe(sys.stdin.fileno(), places.width, places.height, duration_s)
+        yield from content.from_pipe(
+            sys.stdin.fileno(), places.width, places.height, duration_s, goes_on
+        )
         return
     for picture in content.from_image(arguments.file, places.width, places.height):
         if picture.duration_s is None and arguments.keep and not arguments.loop:
@@ -52,16 +58,21 @@ def _pictures(arguments: Namespace, places: layout.Layout) -> Iterator[Picture]:
 
 
 class _Show:
-    def __init__(self, stream: Stream) -> None:
+    def __init__(self, stream: Stream, seconds: float | None) -> None:
+        self._seconds = math.inf if seconds is None else seconds
         self._stream = stream
         self._player = Player(self._send, self._pause)
         self._start_s = self._reported_s = time.monotonic()
         self.last = b""
 
-    def play(self, frames: Iterator[Picture], seconds: float | None) -> None:
+    def goes_on(self) -> bool:
+        self._pause(0)
+        return time.monotonic() - self._start_s < self._seconds
+
+    def play(self, frames: Iterator[Picture]) -> None:
         try:
             with suppress(KeyboardInterrupt):
-                self._player.play(frames, math.inf if seconds is None else seconds)
+                self._player.play(frames, self._seconds)
         finally:
             self._report(end="\n")
 

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from lvsvc.cli.screen import Rgb, Screen, blend, dots
+from lvsvc.cli.signals import end_like_ctrl_c
 from lvsvc.client import Client, LedInfo
 from lvsvc.show import layout
 from lvsvc.show.layout import Layout
@@ -17,6 +18,7 @@ _PERIOD_S = 0.05
 
 
 def run(arguments: Namespace) -> None:
+    end_like_ctrl_c()
     with Client(session=arguments.session) as client, suppress(KeyboardInterrupt):
         frames = _changes(client, arguments.target, arguments.seconds)
         if arguments.json:

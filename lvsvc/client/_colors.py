@@ -44,7 +44,12 @@ def levels_for(led: LedInfo, color: Color) -> bytes:
             # An LED with no red, green or blue shows the colour's brightness.
             other = 0 if set(RGB) & set(led.colors) else max(rgb)
             return bytes(rgb[RGB.index(name)] if name in RGB else other for name in led.colors)
-        color = [parse_level(part) for part in text.split(",")]
+        try:
+            color = [parse_level(part) for part in text.split(",")]
+        except InvalidArgsError:
+            raise InvalidArgsError(
+                f"{quoted(text)} is no colour; {suggest(text, NAMED, _FORMS)}"
+            ) from None
     levels = to_bytes([color] if isinstance(color, int) else color)
     if len(levels) not in (1, len(led.colors)):
         expected = f"{counted(len(led.colors), 'level')} ({', '.join(led.colors)})"
@@ -61,7 +66,7 @@ def parse_level(text: str) -> int:
     if (found := re.fullmatch(r"([0-9]*\.?[0-9]+) ?%", text)) and float(found[1]) <= 100:
         percent = float(found[1])
         return max(int(percent * 255 / 100 + 0.5), int(percent > 0))
-    raise InvalidArgsError(f"{quoted(text)} is no colour or level; {suggest(text, NAMED, _FORMS)}")
+    raise InvalidArgsError(f"{quoted(text)} is no level; use 0 to 255, or a percentage such as 40%")
 
 
 def to_bytes(levels: object) -> bytes:

@@ -3,7 +3,7 @@
 import os
 import select
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +11,9 @@ from lvsvc.errors import Error
 
 # Browsers take a GIF's delay of 10 ms or less to mean 100 ms, and GIFs are made for browsers.
 _LEAST_GIF_MS, _DEFAULT_GIF_MS = 10, 100
+_PATIENCE_S = 0.1
+# Their further images are previews or pages.
+_PAGED = ("MPO", "TIFF", "PSD")
 
 
 class Picture(NamedTuple):
@@ -29,8 +32,8 @@ def from_image(path: Path, width: int, height: int) -> Iterator[Picture]:
         ) from None
     try:
         with Image.open(path) as image:
-            is_animated = getattr(image, "is_animated", False)
-            for frame in ImageSequence.Iterator(image):
+            is_animated = getattr(image, "is_animated", False) and image.format not in _PAGED
+            for frame in ImageSequence.Iterator(image) if is_animated else [image]:
                 upright = ImageOps.exif_transpose(frame) or frame
                 if upright.mode.startswith("I;16"):
                     upright = upright.convert("I").point(lambda value: value / 257)
@@ -45,16 +48,21 @@ def from_image(path: Path, width: int, height: int) -> Iterator[Picture]:
         raise Error(
             f"{path} is no image; pipe a video through ffmpeg into `lvsvc play -`"
         ) from None
-    except (OSError, ValueError, SyntaxError, IndexError, Image.DecompressionBombError) as error:
+    except Exception as error:  # a damaged file makes Pillow raise many kinds
         raise Error(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
 
 
-def from_pipe(fd: int, width: int, height: int, duration_s: float) -> Iterator[Picture]:
+def from_pipe(
+    fd: int, width: int, height: int, duration_s: float, keep_waiting: Callable[[], bool]
+) -> Iterator[Picture]:
     size = 3 * width * height
     while True:
         pixels, waited_s = b"", 0.0
         while len(pixels) < size:
             start_s, is_ready = time.monotonic(), select.select([fd], [], [], 0)[0]
+            while not select.select([fd], [], [], _PATIENCE_S)[0]:
+                if not keep_waiting():
+                    return
             if not (more := os.read(fd, size - len(pixels))):
                 if not pixels:
                     return

@@ -1,18 +1,46 @@
 """From DDP packets to whole frames."""
 
+import logging
 import math
+from collections import Counter
+from collections.abc import Callable
 
-from lvsvc.show.packets import parse_ddp
+from lvsvc.show.packets import DdpData, parse_ddp
 from lvsvc.show.receiver import DATA_LOSS_S, GRACE_S, Receiver
+
+log = logging.getLogger(__name__)
 
 
 class DdpReceiver(Receiver):
-    _heard_s: float | None = None
-    _pushed_s = -math.inf
-    _is_pending = False
+    def __init__(
+        self,
+        frame_size: int,
+        show: Callable[[bytes | None], None],
+        counts: Counter[str],
+        offset: int = 0,
+    ) -> None:
+        """`offset` is the sender's number for our first channel."""
+        super().__init__(frame_size, show, counts)
+        self._offset = offset
+        self._heard_s: float | None = None
+        self._pushed_s = -math.inf
+        self._is_pending = False
+
+    def _ours(self, data: DdpData) -> DdpData:
+        start = data.offset - self._offset
+        levels = data.levels[max(0, -start) : max(0, len(self.frame) - start)]
+        if data.levels and not levels:
+            self.counts["outside the frame"] += 1
+            if self.counts["outside the frame"] == 1:
+                log.warning(
+                    "DDP: data at offset %d is outside the frame; see --ddp-offset", data.offset
+                )
+        return DdpData(max(0, start), levels, data.push)
 
     def receive(self, packet: bytes, now_s: float) -> None:
-        if (data := parse_ddp(packet)) is None or (self._heard_s is None and not data.levels):
+        parsed = parse_ddp(packet)
+        data = self._ours(parsed) if parsed else None
+        if data is None or (self._heard_s is None and not data.levels):
             return
         # A sender that never pushes starts each frame at 0, or ends it at the last LED.
         if self._is_pending and data.levels and not data.offset and not self._is_pushing(now_s):

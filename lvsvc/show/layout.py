@@ -16,6 +16,8 @@ MAX_SIDE = 4096
 _NUMBER = r'"?(\d{1,9})(?:\.0*)?"?'
 _SEPARATOR = r"\s*[,;\s]\s*"
 _ROW = re.compile(rf"(?:(.*?\S){_SEPARATOR})??{_NUMBER}{_SEPARATOR}{_NUMBER}[,;\s]*", re.ASCII)
+# But not a spreadsheet's #N/A or #REF!, which would shift every later LED.
+_COMMENT = re.compile(r"#(?!N/A\b|[A-Z/0]+[!?])")
 _HEADER = re.compile(rf'(?:"?\w+"?{_SEPARATOR})?"?x"?{_SEPARATOR}"?y"?[,;\s]*|sep=.', re.IGNORECASE)
 
 
@@ -73,7 +75,7 @@ def _from_file(
     names, places = [led.name for led in leds], dict[str, tuple[int, int]]()
     for number, line in enumerate(decode_text(path.read_bytes()).split("\n"), 1):
         line = line.strip()
-        if not line.strip(",;") or line.startswith("#") or _HEADER.fullmatch(line):
+        if not line.strip(",;") or _COMMENT.match(line) or _HEADER.fullmatch(line):
             continue
         try:
             name, x, y = _read_row(line, names, len(places))

@@ -6,6 +6,9 @@ from collections.abc import Callable, Iterable, Iterator
 
 from lvsvc.show.content import Picture
 
+# A source that is slower than its content never catches up, and must still be seen.
+_LONGEST_FREEZE_S = 0.1
+
 
 def looped(pictures: Iterable[Picture]) -> Iterator[Picture]:
     """They are kept from the first round, since a pipe cannot be read twice."""
@@ -24,7 +27,7 @@ class Player:
 
     def play(self, pictures: Iterable[Picture], seconds: float = math.inf) -> None:
         """A picture whose time has passed is dropped, unless it is the last."""
-        due_s, end_s, overdue = None, math.inf, None
+        due_s, end_s, behind_s, overdue = None, math.inf, 0.0, None
         for picture in pictures:
             now_s = time.monotonic()
             if due_s is None:
@@ -33,7 +36,9 @@ class Player:
             due_s = max(due_s, min(due_s + picture.waited_s, now_s))
             due_s += math.inf if picture.duration_s is None else picture.duration_s
             self.dropped += overdue is not None
-            overdue = picture if due_s <= now_s else None
+            behind_s = behind_s if overdue else now_s
+            is_dropped = due_s <= now_s and now_s - behind_s < _LONGEST_FREEZE_S
+            overdue = picture if is_dropped else None
             if overdue is None:
                 self._put(picture)
                 while (left_s := min(due_s, end_s) - time.monotonic()) > 0:

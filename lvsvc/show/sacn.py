@@ -17,6 +17,7 @@ class Patch(NamedTuple):
     first_universe: int
     channels: int  # used of each universe
     holds: bool  # a universe with no source keeps its levels
+    sync_address: int = 0  # for data that names none
 
 
 class _Sync(NamedTuple):
@@ -59,6 +60,7 @@ class SacnReceiver(Receiver):
         if isinstance(parsed, SacnSync):
             self._synchronise(parsed, now_s)
         elif parsed and (universe := self._universes.get(parsed.universe)):
+            parsed = parsed._replace(sync_address=parsed.sync_address or self._patch.sync_address)
             if reason := universe.take(parsed, now_s):
                 self.counts[reason] += 1
             self._follow(parsed.universe, now_s)

@@ -53,7 +53,10 @@ def decode(rows, names=("SCLK", "SDATA"), *flags):
 
 def test_the_datasheets_example_at_5_mhz():
     assert decode(samples(f"{START} {EXAMPLE} 111")) == ["strap 1: current-B=7"]
-    assert decode(samples(WINDOW * 2), ("clk", "MOSI", "CS")) == ["strap 1: current-B=7"] * 2
+    assert (
+        decode(samples(WINDOW * 2), ("SPI clk", "MOSI", "CS#"), "--sclk", "SPI clk")
+        == ["strap 1: current-B=7"] * 2
+    )
 
 
 @pytest.mark.parametrize(
@@ -69,8 +72,9 @@ def test_the_datasheets_example_at_5_mhz():
         (samples("[10000010 00000010 00000111 01]"), 3, "last 2 bits"),
         (samples("10000010 00000010 00000111"), 3, "spi-cs-high"),
         (samples(WINDOW * 2, gap=50), 3, "SDEN low time is down to 500 ns"),
+        (samples(""), 2, "SCLK never rises"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_violations(rows, signals, words):
     assert any(words in text for text in decode(rows, ("SCLK", "SDATA", "SDEN")[:signals]))
@@ -87,7 +91,7 @@ def test_bits_too_soon_after_a_reset():
 def test_i2c():
     rows = i2c_samples(0x72, 1, 0x9E) + i2c_samples(0x80, acknowledged=False)
     expected = ["0x39: backlight=30 LED4=on", "no acknowledgement from 0x40"]
-    assert decode(rows, ("SCL", "SDA"), "--protocol", "i2c") == expected
+    assert decode(rows, ("SCL", "SDA")) == expected
 
 
 @pytest.mark.kernel

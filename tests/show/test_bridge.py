@@ -56,6 +56,14 @@ def bridge(stack, network):
     return start
 
 
+def add_interface(network):
+    cable = """link add name near type veth peer name far
+        address add 192.0.2.1/24 dev near
+        link set dev near up
+        link set dev far up"""
+    subprocess.run([*network, "ip", "-batch", "-"], input=cable, text=True, check=True)
+
+
 def outputs(universes, multicast):
     lines = [f"s.activate_output({n}); s[{n}].multicast = {multicast}" for n in universes]
     return SENDER, *lines
@@ -113,11 +121,7 @@ def test_three_services_change_on_one_synchronisation(serve, remote, bridge):
 def test_ola(serve, network, bridge, stack):
     daemon = serve(SIGN)
     # OLA will not send on a loopback interface.
-    cable = """link add name near type veth peer name far
-        address add 192.0.2.1/24 dev near
-        link set dev near up
-        link set dev far up"""
-    subprocess.run([*network, "ip", "-batch", "-"], input=cable, text=True, check=True)
+    add_interface(network)
     bridge(daemon, "--sacn", "1", "--channels-per-universe", "512", "--listen", "192.0.2.1")
     folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="lvsvc-")))
     for library in Path("/usr/lib").glob("**/libola*.so.0"):
@@ -162,6 +166,24 @@ def test_ddp_malformed_packets_and_a_restart_of_the_service(serve, remote, bridg
     assert running_bridge.wait() == 0
     assert "DDP: 1 frames, 2 malformed" in running_bridge.log()
     wait_for(lambda: daemon.duties("tile0")[1] == 0)
+
+
+def test_a_broadcast_push_reaches_a_bridge_on_one_address(serve, network, remote, bridge):
+    add_interface(network)
+    daemon = serve(bus() + lv())
+    bridge(daemon, "--ddp", "--listen", "192.0.2.1")
+    remote("u = socket.socket(type=2); u.setsockopt(1, socket.SO_BROADCAST, 1)")
+    remote("u.sendto(bytes.fromhex('41000001 00000000 0001 07'), ('192.0.2.255', 4048))")
+    wait_for(lambda: daemon.duties("tile")[0] == 7)
+
+
+def test_any_address_joins_on_an_interface_that_comes_later(serve, network, remote, bridge):
+    daemon = serve(bus() + lv())
+    bridge(daemon, "--sacn", "1", "--listen", "0.0.0.0")
+    add_interface(network)
+    subprocess.run([*network, "ip", "route", "add", "239.255.0.1", "dev", "near"], check=True)
+    remote(*outputs([1], True), "s[1].dmx_data = [5] * 24; s.start()")
+    wait_for(lambda: daemon.duties("tile") == [5] * 24)
 
 
 def test_it_listens_on_loopback_alone(serve, network, bridge):

@@ -59,6 +59,8 @@ def test_a_file_of_coordinates_for_play_and_watch(serve, tmp_path, content):
 def test_bad_input_names_its_cause(sign, tmp_path):
     (tmp_path / "leds.csv").write_text("0,0\n1.5,2\n")
     assert "leds.csv, line 2" in play(sign, "--layout", tmp_path / "leds.csv").stderr
+    (tmp_path / "leds.csv").write_text("#N/A,0\n1,1\n")
+    assert "leds.csv, line 1" in play(sign, "--layout", tmp_path / "leds.csv").stderr
     assert "24 bytes to a frame" in play(sign, "--width", "4", frames=PICTURE[:-1]).stderr
     assert "give --width" in play(sign).stderr
     assert "is no image" in sign.cli("play", tmp_path / "leds.csv").stderr
@@ -102,3 +104,22 @@ def test_it_keeps_time_by_dropping_unless_the_source_is_live(monkeypatch, waits,
 
     player.Player(shown.append, pause).play(pictures())
     assert (shown, clock[0]) == (expected, 8.5 if waits else 6)
+
+
+def test_a_source_that_is_too_slow_is_still_seen(monkeypatch):
+    clock, shown = [0.0], []
+    monkeypatch.setattr(player, "time", type("Clock", (), {"monotonic": lambda: clock[0]}))
+
+    def pictures():
+        for number in range(40):
+            clock[0] += 0.06
+            yield Picture(number, 0.0)
+
+    player.Player(shown.append, None).play(pictures())
+    assert len(shown) >= 13
+
+
+def test_seconds_end_a_stalled_pipe(sign):
+    command = [*LVSVC, "play", "-", "--session", "--width", "4", "--seconds", "0.1"]
+    with running(command, env=sign.env, stdin=subprocess.PIPE) as process:
+        assert process.wait(60) == 0

@@ -135,6 +135,22 @@ def test_synchronisation_and_its_time_out():
     assert stage.frame(4, 4, sync_universe=999) == [(4, 4)]
 
 
+def test_synchronisation_of_data_that_does_not_name_it():
+    stage = Stage()
+    stage.receiver = SacnReceiver(600, stage.frames.append, stage.counts, Patch(7, 510, False, 999))
+    stage.frame(1, 1)
+    assert stage.send(sync(1)) + stage.frame(2, 2) == []
+    assert stage.send(sync(2)) == [(2, 2)]
+
+
+def test_ddp_for_other_channels_lights_nothing():
+    stage = Stage("ddp")
+    stage.receiver = DdpReceiver(600, stage.frames.append, stage.counts, offset=1000)
+    assert stage.send(ddp(0, [9] * 1000), ddp(1600, [9])) == []
+    assert stage.counts["outside the frame"] == 2
+    assert stage.send(ddp(999, [9, 1, *[2] * 700])) == [(1, 2)]
+
+
 def test_ddp_shows_on_push():
     stage = Stage("ddp")
     assert stage.send(ddp(0, [1] * 300, 0x40), ddp(300, [1] * 900)) == [(1, 1)]
