@@ -130,7 +130,7 @@ def test_i2c(guest):
 
 def test_3_wire_without_spi_cs_high_is_refused(guest):
     assert "skipping /spi2/led-bus@0: spi-cs-high: missing" in guest.run("cat /run/lvsvc.log")
-    board = boards.bus("wrong", "3-wire", device="/dev/spidev2.0") + boards.lv(bus="wrong")
+    board = boards.bus("low", "3-wire", device="/dev/spidev2.0") + boards.lv(bus="low")
     guest.write("/etc/lvsvc/board.toml", board)
     guest.run("chgrp lvsvc /dev/spidev2.0; chmod 660 /dev/spidev2.0")
     guest.call("", "Manager.Reload")
