@@ -44,7 +44,10 @@ def locate(line: GpioLine) -> Location:
     if found:
         return found[0]
     if closed:
-        raise DeviceError(f"GPIO {line} not found; the service may not open {', '.join(closed)}")
+        # Those may simply be gpiochips that the board does not use.
+        raise DeviceGoneError(
+            f"GPIO {line} not found; it may be on {', '.join(closed)}, closed to us"
+        )
     raise DeviceGoneError(f"there is no GPIO line {line}; gpioinfo lists the lines")
 
 

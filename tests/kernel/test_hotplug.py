@@ -157,3 +157,25 @@ def test_an_overlay_comes_goes_and_returns(guest):
     guest.run(apply)
     wait_for_state(guest, "plugged", "online")
     assert shown(guest, OVERLAY) == {(11, 25_778)}
+
+
+def test_a_gpiochip_goes_and_returns_under_another_number(guest):
+    def plug(label, live):
+        folder = f"/sys/kernel/config/gpio-sim/{label}"
+        settings = f"echo 4 >{folder}/bank/num_lines; echo {label} >{folder}/bank/label"
+        guest.run(f"[ -d {folder} ] || {{ mkdir -p {folder}/bank; {settings}; }}")
+        return guest.run(f"echo {live} >{folder}/live; cat {folder}/bank/chip_name").strip()
+
+    guest.run("mount -t configfs config /sys/kernel/config")
+    first = plug("dongle", 1)
+    lines = {"sclk_gpio": "dongle:0", "sdata_gpio": "dongle:1", "supply_gpio": "dongle:2"}
+    board = boards.bus("dongle", "2-wire-gpio", **lines) + boards.lv("far", bus="dongle")
+    provision(guest, "dongle", board)
+    wait_for_state(guest, "dongle", "online")
+    plug("dongle", 0)
+    wait_for_state(guest, "dongle", "offline")
+    plug("squatter", 1)
+    second = plug("dongle", 1)
+    wait_for_state(guest, "dongle", "online")
+    assert second != first
+    assert guest.run(f"cat /sys/devices/platform/gpio-sim.*/{second}/sim_gpio2/value") == "1\n"
