@@ -61,13 +61,14 @@ class Sign:
         self._sim.wire_up(
             boards.load(boards.bus() + boards.lv() + boards.bus("front", "i2c") + boards.ncp())
         )
+        self._levels = dict.fromkeys(SPI, 0)
         self.pulses, self.seen = 0, set()
         self._sim.buses["sign"].on_store = lambda chip: self.seen.add(chip.outputs()[3].duty)
 
     def outputs(self, name):
         seen = Trace(self.guest)
         self.pulses += sum(not edge.level for edge in seen.of(RESET))
-        seen.play(SPI, self._sim.buses["sign"])
+        seen.play(SPI, self._sim.buses["sign"], levels=self._levels)
         for address, data in seen.i2c_writes(0):
             self._sim.buses["front"].i2c_write(address, data)
         return self._sim.chips[name].outputs()
@@ -138,8 +139,8 @@ class TestUnderSystemd:
         guest.run("systemctl daemon-reload; systemctl reload lvsvc")
         guest.call("/chips/panel", "Flash.Strobe", "uu", 50_000, 10_000_000)
         guest.run("systemctl kill -s KILL lvsvc")
-        wait_for(lambda: sign.outputs("panel")[4].microamps == 0)
         guest.run("until systemctl -q is-failed lvsvc; do sleep 0.5; done; test ! -e /run/lvsvc")
+        assert sign.outputs("panel")[4].microamps == 0
 
     def test_the_bridge_unit_feeds_its_target(self, sign):
         send = "socket.socket(type=2).sendto(bytes.fromhex('41000001 00000000 0001 2a'), TO)"

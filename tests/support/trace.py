@@ -33,11 +33,12 @@ class Trace:
     """Everything since the last Trace."""
 
     def __init__(self, guest):
-        guest.run(f"cat {TRACING}/trace >{SHARE}/trace; echo >{TRACING}/trace")
+        # Reading the pipe consumes it, so no event falls between two readings. dd ends on EAGAIN.
+        drain = f"dd if={TRACING}/trace_pipe of=/run/trace iflag=nonblock bs=64k"
+        guest.run(f"{drain} || true; cp /run/trace {SHARE}/trace")
         self._folder = guest.share
         self._text = (guest.share / "trace").read_text()
-        kept, written = re.search(r"entries-written: (\d+)/(\d+)", self._text).groups()
-        assert kept == written
+        assert "LOST" not in self._text
         found = re.findall(r"([\d.]+): gpio_value: (\d+) set (\d)", self._text)
         self.sets = [Edge(float(t), int(line) - FIRST_LINE, int(level)) for t, line, level in found]
 
@@ -60,9 +61,9 @@ class Trace:
             for address, register, data in found
         ]
 
-    def play(self, pins, sim_bus, inverted=()):
-        """Let simulated chips hear the pins."""
-        levels = dict.fromkeys(pins, 0)
+    def play(self, pins, sim_bus, inverted=(), levels=None):
+        """Let simulated chips hear the pins. `levels` carries them over from an earlier trace."""
+        levels = dict.fromkeys(pins, 0) if levels is None else levels
         receiver = sim_bus.two_wire if pins.sden is None else sim_bus.three_wire
         for _, line, level in self.sets:
             level ^= line in inverted
