@@ -1,10 +1,12 @@
 """The only module that knows dbus-next from dbus-fast, and that works around both."""
 
 import asyncio
+import errno
 import importlib
 import importlib.util
 import os
 import socket
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
@@ -25,6 +27,7 @@ Variant: Any = _library.Variant
 BodyError: type[Exception] = _library.SignatureBodyMismatchError
 
 _CONNECT_TIMEOUT_S = 25
+_READING_TURN_S = 0.005
 
 
 class _PatientSocket:
@@ -46,6 +49,39 @@ class _PatientSocket:
             return 0
         self._unsent = []
         return sent
+
+
+class _PacedSocket:
+    """Both libraries read until the socket is empty, and in a flood it never is."""
+
+    def __init__(self, connected: socket.socket) -> None:
+        self._socket = connected
+        self._turn_end_s: float | None = None
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._socket, name)
+
+    def recvmsg(self, size: int, ancillary_size: int) -> Any:
+        now_s = time.monotonic()
+        self._turn_end_s = self._turn_end_s or now_s + _READING_TURN_S
+        try:
+            if now_s > self._turn_end_s:
+                raise BlockingIOError(errno.EAGAIN, "the event loop's turn")
+            return self._socket.recvmsg(size, ancillary_size)
+        except BlockingIOError:
+            self._turn_end_s = None
+            raise
+
+
+def _pace_reading(connection: Any) -> None:
+    paced = _PacedSocket(connection._sock)
+    if NAME == "dbus_next":
+        connection._sock = paced
+        return
+    # dbus-fast's reader keeps the socket that it was built with.
+    build = importlib.import_module(f"{NAME}.aio.message_reader").build_message_reader
+    reader = build(paced, connection._process_message, connection._finalize, True)
+    asyncio.get_running_loop().add_reader(paced.fileno(), reader)
 
 
 def _make_bytes(message: Any) -> None:
@@ -75,6 +111,7 @@ async def connect(address: str) -> Any:
         reason = getattr(error, "strerror", None) or str(error) or "no answer"
         raise UnavailableError(f"cannot connect to D-Bus at {address}: {reason}") from None
     connection._writer.sock = _PatientSocket(connection._writer.sock)
+    _pace_reading(connection)
     connection.add_message_handler(_make_bytes)  # the first, so it runs before the others
     return connection
 

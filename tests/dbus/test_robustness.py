@@ -50,7 +50,10 @@ def call(member, signature="", body=(), **fields):
 
 def burst(daemon, messages, once_queued=lambda: None):
     """Send without waiting for replies. Returns the replies' error names."""
+    return [reply.error_name for reply in replies_to(daemon, messages, once_queued)]
 
+
+def replies_to(daemon, messages, once_queued):
     async def run():
         connection = await library.connect(daemon.address)
         calls = [asyncio.create_task(connection.call(message)) for message in messages]
@@ -61,7 +64,7 @@ def burst(daemon, messages, once_queued=lambda: None):
         for reply in replies:
             library.close_descriptors(reply)
         await library.disconnect(connection)
-        return [reply.error_name for reply in replies]
+        return replies
 
     return asyncio.run(run())
 
@@ -110,6 +113,17 @@ def test_too_many_pending_calls(serve):
     messages = [call("Manager.Reset") for _ in range(8)]
     messages += [call("Output.SetFrame", "aya{sv}", [bytes(24), {}]) for _ in range(4200)]
     assert set(burst(daemon, messages)) == {None, LimitExceededError.dbus_name}
+
+
+def test_a_flood_does_not_hold_up_the_event_loop(cabinet):
+    # Arguments that take the service longer to read than the broker to pass on.
+    body = [[library.Variant("y", 0)] * 60]
+    messages = [call("Output.GetFrame", "av", body) for _ in range(4200)]
+    with ExitStack() as stall:
+        stall.enter_context(paused(cabinet.process.pid))
+        replies = replies_to(cabinet, messages, stall.close)
+    # A reader that never paused would refuse the last calls before the first was answered.
+    assert min(replies, key=lambda reply: reply.serial) is replies[0]
 
 
 def test_too_many_layers_and_streams(cabinet):
