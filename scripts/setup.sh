@@ -22,6 +22,12 @@ need_packages() {
 		apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
+need_base_packages() {
+	local broker=dbus
+	command -v dbus-daemon >/dev/null && broker=
+	need_packages gcc libc6-dev pkg-config python3-dev python3-venv fuse3 libudev1 $broker
+}
+
 need_test_packages() {
 	# dtschema builds libfdt's bindings with swig.
 	need_packages brightnessctl clang device-tree-compiler git iproute2 libclang-rt-dev swig systemd
@@ -34,9 +40,8 @@ need_kernel_packages() {
 
 # Installs the checkout, with the given extras, into .venv, and puts that on the PATH.
 install_project() {
-	local python=${PYTHON:-python3} broker=dbus
-	command -v dbus-daemon >/dev/null && broker=
-	need_packages gcc libc6-dev pkg-config python3-dev python3-venv fuse3 libudev1 $broker
+	local python=${PYTHON:-python3}
+	need_base_packages
 	if ! "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))'; then
 		echo "lvsvc needs Python 3.11 or later: install one, and name it in PYTHON" >&2
 		exit 1

@@ -149,19 +149,31 @@ class Bus(NamedTuple):
         return sum(chip.frame_size for chip in self.chips)
 
     @property
+    def has_flash(self) -> bool:
+        return any(chip.setup.model == parts.NCP5608 for chip in self.chips)
+
+    @property
+    def leds(self) -> list[Led]:
+        """In the order of the frame."""
+        return [led for chip in self.chips for led in chip.leds]
+
+    @property
     def led_names(self) -> frozenset[str]:
-        return frozenset(led.name for chip in self.chips for led in chip.leds)
+        return frozenset(led.name for led in self.leds)
 
     @property
     def held_leds(self) -> frozenset[str]:
         """Those that stay lit when the service stops."""
-        leds = (led for chip in self.chips for led in chip.leds)
-        return frozenset(led.name for led in leds if (led.on_exit or self.on_exit) == "hold")
+        return frozenset(led.name for led in self.leds if (led.on_exit or self.on_exit) == "hold")
 
     @property
     def control_lines(self) -> list[ControlLine]:
         lines = (self.supply, *(chip.reset for chip in self.chips))
         return list(dict.fromkeys(filter(None, lines)))
+
+    @property
+    def gpio_lines(self) -> list[GpioLine]:
+        return [*self.wiring.lines, *(control.line for control in self.control_lines)]
 
 
 class Board(NamedTuple):
@@ -169,5 +181,4 @@ class Board(NamedTuple):
 
     @property
     def keeps_state(self) -> bool:
-        leds = (led for bus in self.buses for chip in bus.chips for led in chip.leds)
-        return any(led.default_state == "keep" for led in leds)
+        return any(led.default_state == "keep" for bus in self.buses for led in bus.leds)

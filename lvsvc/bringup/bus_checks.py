@@ -12,7 +12,7 @@ from lvsvc.board.model import Bus, DeviceMatch, GpioLine
 from lvsvc.bringup.findings import Finding, check_access, ok, problem, warning
 from lvsvc.transport.base import DeviceError, DeviceGoneError, DeviceTakenError
 from lvsvc.transport.linux import Linux, device_path
-from lvsvc.transport.node import sysfs_of
+from lvsvc.transport.node import subsystem_for, sysfs_of
 from lvsvc.transport.spidev import lacks_cs_high
 
 _NO_ACK_FIX = (
@@ -23,7 +23,7 @@ _NO_ACK_FIX = (
 def check_bus(bus: Bus, as_service: bool, chip_errors: dict[str, str] | None) -> Iterator[Finding]:
     """`chip_errors` is what the service says of each chip, if it runs."""
     subject = f"bus {bus.name}"
-    for line in (*bus.wiring.lines, *(control.line for control in bus.control_lines)):
+    for line in bus.gpio_lines:
         yield from _check_line(subject, line, as_service)
     if bus.wiring.device is None:
         return
@@ -36,7 +36,7 @@ def check_bus(bus: Bus, as_service: bool, chip_errors: dict[str, str] | None) ->
     except (DeviceError, OSError) as error:
         yield problem(subject, str(error), "correct the bus's device")
         return
-    wanted = "i2c-dev" if bus.wiring.protocol == parts.I2C else "spidev"
+    wanted = subsystem_for(bus.wiring.protocol)
     if (sysfs / "subsystem").resolve().name != wanted:
         yield problem(
             subject, f"{path} is no {wanted} node", "correct the bus's device or protocol"
@@ -115,8 +115,7 @@ def _check_i2c_clock(subject: str, bus: Bus, sysfs: Path) -> Iterator[Finding]:
     except OSError:
         yield ok(subject, f"the adapter does not tell its clock, so {declared_hz} Hz is assumed")
         return
-    has_ncp5608 = any(chip.setup.model == parts.NCP5608 for chip in bus.chips)
-    most_hz = parts.NCP5608_MAX_HZ if has_ncp5608 else parts.I2C_MAX_HZ
+    most_hz = parts.NCP5608_MAX_HZ if bus.has_flash else parts.I2C_MAX_HZ
     if clock_hz > most_hz:
         yield problem(
             subject,
@@ -153,7 +152,8 @@ def _check_acknowledgements(
 def _probe(bus: Bus) -> dict[str, str]:
     """With writes that cannot be seen: the flash to off, and full-on outputs to 99.6 %."""
     registers = {
-        chip.address: 0x02 if chip.setup.model == parts.NCP5608 else 0x03 for chip in bus.chips
+        chip.address: parts.NCP5608_FLASH_REGISTER if chip.setup.model == parts.NCP5608 else 0x03
+        for chip in bus.chips
     }
     writes = ffi.new("struct lv_write[]", [[*pair, 1, [0]] for pair in registers.items()])
     with closing(Linux().open_bus(bus)) as i2c:

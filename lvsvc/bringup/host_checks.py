@@ -45,7 +45,7 @@ def check_fuse() -> Iterator[Finding]:
 
 
 def check_uleds(board: Board, as_service: bool) -> Iterator[Finding]:
-    if not any(led.kernel_led for bus in board.buses for chip in bus.chips for led in chip.leds):
+    if not any(led.kernel_led for bus in board.buses for led in bus.leds):
         return
     if os.path.exists(uleds.DEVICE):
         yield from check_access("kernel LEDs", uleds.DEVICE, as_service)

@@ -7,6 +7,7 @@ from contextlib import suppress
 from lvsvc.board.load import BoardSource
 from lvsvc.board.model import Bus
 from lvsvc.transport.base import DeviceError
+from lvsvc.transport.node import subsystem_for
 
 
 def run(arguments: Namespace) -> int:
@@ -19,11 +20,11 @@ def run(arguments: Namespace) -> int:
 
 
 def _uses_uleds(bus: Bus, node: str) -> bool:
-    return any(led.kernel_led for chip in bus.chips for led in chip.leds)
+    return any(led.kernel_led for led in bus.leds)
 
 
 def _uses_gpiochip(bus: Bus, node: str) -> bool:
-    for line in (*bus.wiring.lines, *(control.line for control in bus.control_lines)):
+    for line in bus.gpio_lines:
         from lvsvc.transport import gpio
 
         with suppress(DeviceError):
@@ -42,5 +43,5 @@ def _uses_device(bus: Bus, node: str) -> bool:
         return False
     from lvsvc.transport import udev
 
-    devices = udev.new_context().list_devices(subsystem=udev.subsystem_for(bus.wiring.protocol))
+    devices = udev.new_context().list_devices(subsystem=subsystem_for(bus.wiring.protocol))
     return any(each.device_node == node and udev.matches(each, wanted, event) for each in devices)

@@ -19,7 +19,6 @@ from lvsvc.state.runtime import RuntimeState
 from lvsvc.transport.base import DeviceError, DeviceGoneError, DeviceTakenError
 from lvsvc.transport.linux import Linux
 
-_FLASH_REGISTER = 0x02
 _ATTEMPTS, _PAUSE_S = 50, 0.02
 
 
@@ -39,17 +38,13 @@ def run(arguments: Namespace) -> int:
         if arguments.dark or not (runtime and any(runtime.documents())):
             raise
     else:
-        others = (bus.wiring.device for bus in board.buses if _has_flash(bus))
+        others = (bus.wiring.device for bus in board.buses if bus.has_flash)
         problems += [_turn_flash_off(device) for device in others if device not in devices]
         if arguments.dark:
             asyncio.run(_apply_on_exit(board, runtime))
     for problem in filter(None, problems):
         print(f"lvsvc: a flash may still be lit: {problem}", file=sys.stderr)
     return int(any(problems))
-
-
-def _has_flash(bus: Bus) -> bool:
-    return any(chip.setup.model == parts.NCP5608 for chip in bus.chips)
 
 
 def _recorded_flashes(runtime: RuntimeState) -> Iterator[Any]:
@@ -66,7 +61,9 @@ def _recorded_flashes(runtime: RuntimeState) -> Iterator[Any]:
 def _turn_flash_off(device: str | DeviceMatch | None) -> str | None:
     """Returns what went wrong."""
     bus = Bus("", Wiring(parts.I2C, 100_000, device, ()), None, 0, "off", None, ())
-    write = ffi.new("struct lv_write[]", [[parts.NCP5608_ADDRESS, _FLASH_REGISTER, 1, [0]]])
+    write = ffi.new(
+        "struct lv_write[]", [[parts.NCP5608_ADDRESS, parts.NCP5608_FLASH_REGISTER, 1, [0]]]
+    )
     problem = None
     for _ in range(_ATTEMPTS):
         try:

@@ -175,7 +175,7 @@ class Fleet:
         return BusUnit(config, drivers, scene, worker)
 
     def _make_scene(self, config: Bus) -> Scene:
-        leds = [led for chip in config.chips for led in chip.leds]
+        leds = config.leds
         scene = Scene(leds)
         scene.copy_master(self.master)
         for position, led in enumerate(leds):

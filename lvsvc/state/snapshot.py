@@ -32,11 +32,10 @@ def of_board(bus: Bus) -> str:
             "chips": {chip.name: [chip.address, chip.setup.model] for chip in bus.chips},
             "default_triggers": {
                 led.name: records.of_trigger(led.default_trigger)
-                for chip in bus.chips
-                for led in chip.leds
+                for led in bus.leds
                 if led.default_trigger != Trigger()
             },
-            "leds": [[led.name, led.colors] for chip in bus.chips for led in chip.leds],
+            "leds": [[led.name, led.colors] for led in bus.leds],
         }
     )
 

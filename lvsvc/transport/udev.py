@@ -7,16 +7,12 @@ from typing import Any
 
 import pyudev
 
-from lvsvc.board import parts
 from lvsvc.board.model import DeviceMatch
 from lvsvc.transport.base import DeviceError, DeviceGoneError
+from lvsvc.transport.node import subsystem_for
 
 # The last three tell of device-tree overlays.
 _WATCHED_SUBSYSTEMS = ("spidev", "i2c-dev", "gpio", "spi", "i2c", "platform")
-
-
-def subsystem_for(protocol: str) -> str:
-    return "i2c-dev" if protocol == parts.I2C else "spidev"
 
 
 def new_context() -> Any:

@@ -136,12 +136,12 @@ def reporting(section: Section, node: Node, name: str) -> Iterator[None]:
         section.problems.append(Problem(node.path, name, *error.args))
 
 
-def new_section(kind: str, node: Node, unlabelled: str, label: str = "label") -> Section:
+def new_section(kind: str, node: Node, unlabelled: str) -> Section:
     section = Section(kind, unlabelled, node.path)
     section.is_node = True
-    if label in node:
-        with reporting(section, node, label):
-            section.name = node.text(label)
+    if "label" in node:
+        with reporting(section, node, "label"):
+            section.name = node.text("label")
     return section
 
 
