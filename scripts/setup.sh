@@ -30,7 +30,8 @@ need_base_packages() {
 
 need_test_packages() {
 	# dtschema builds libfdt's bindings with swig.
-	need_packages brightnessctl clang device-tree-compiler git iproute2 libclang-rt-dev swig systemd
+	need_packages brightnessctl clang clang-format device-tree-compiler git iproute2 \
+		libclang-rt-dev swig systemd
 }
 
 need_kernel_packages() {
@@ -38,16 +39,25 @@ need_kernel_packages() {
 		ola qemu-system-x86 sigrok-cli udev xz-utils
 }
 
-# Installs the checkout, with the given extras, into .venv, and puts that on the PATH.
-install_project() {
+# Makes a virtual environment in this folder if there is none, and puts it on the PATH.
+enter_venv() {
 	local python=${PYTHON:-python3}
 	need_base_packages
 	if ! "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))'; then
 		echo "lvsvc needs Python 3.11 or later: install one, and name it in PYTHON" >&2
 		exit 1
 	fi
-	[ -x .venv/bin/pip ] || "$python" -m venv .venv
-	export PATH=$PWD/.venv/bin:$PATH
+	[ -x "$1/bin/pip" ] || "$python" -m venv "$1"
+	export PATH=$PWD/$1/bin:$PATH
+}
+
+install_build_tools() {
+	pip_install "$@" meson-python meson ninja cffi setuptools
+}
+
+# Installs a wheel of the checkout, as users get it, with the given extras. It leaves .venv alone.
+install_project() {
+	enter_venv build/venv
 	install_into_venv "${1:-}" build/wheel
 }
 
@@ -55,7 +65,7 @@ install_project() {
 install_into_venv() {
 	local extras=$1 build=$2 wheel
 	shift 2
-	pip_install "$@" meson-python meson ninja cffi setuptools
+	install_build_tools "$@"
 	# Only lvsvc is built with those tools. A dependency that has no wheel brings its own.
 	rm -rf "$build.dist"
 	quietly pip wheel --no-build-isolation --no-deps --config-settings=build-dir="$build" -w "$build.dist" .
