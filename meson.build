@@ -14,12 +14,12 @@ python = import('python').find_installation(pure: false)
 
 subdir('csrc')
 
-caches = ['__pycache__']
-foreach package : [
-  'board', 'board/tree', 'bringup', 'chips', 'cli', 'client', 'dbus', 'engine', 'nodes', 'show',
-  'sim', 'state', 'transport',
-]
-  caches += package / '__pycache__'
+# Meson takes no pattern for what to leave out, so each package's cache is named.
+caches = []
+packages = run_command('sh', '-c', 'cd "$1" && find . -name __init__.py', 'sh',
+  meson.current_source_dir() / 'lvsvc', check: true)
+foreach package : packages.stdout().split()
+  caches += package.substring(2).replace('__init__.py', '__pycache__')
 endforeach
 install_subdir('lvsvc', install_dir: python.get_install_dir(), exclude_directories: caches)
 

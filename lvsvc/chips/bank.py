@@ -6,8 +6,8 @@ from typing import Any
 from lvsvc._core import ffi, lib
 from lvsvc.board.model import Chip, LvSetup
 from lvsvc.chips.driver import Driver
-from lvsvc.chips.lv import LvDriver
-from lvsvc.chips.ncp5608 import Ncp5608Driver
+from lvsvc.chips.lv.driver import LvDriver
+from lvsvc.chips.ncp5608.driver import Ncp5608Driver
 
 
 def make_driver(chip: Chip) -> Driver:

@@ -9,7 +9,7 @@ from lvsvc.board.load import load_board
 from lvsvc.board.model import Bus, Chip, LvSetup
 from lvsvc.board.problems import BoardError
 from lvsvc.chips.bank import make_driver
-from lvsvc.chips.ncp5608 import Ncp5608Driver
+from lvsvc.chips.ncp5608.driver import Ncp5608Driver
 from lvsvc.cli.layout import currents, hertz, print_json, print_table
 from lvsvc.text import counted, milliamps
 from lvsvc.transport.base import frame_seconds

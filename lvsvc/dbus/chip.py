@@ -1,6 +1,6 @@
 """io.lvsvc1.Chip"""
 
-from lvsvc.chips.lv import LvDriver
+from lvsvc.chips.lv.driver import LvDriver
 from lvsvc.dbus import names
 from lvsvc.dbus.subjects import ChipObject
 from lvsvc.dbus.table import Interface, Method, Property

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from lvsvc.chips.ncp5608 import Ncp5608Driver
+from lvsvc.chips.ncp5608.driver import Ncp5608Driver
 from lvsvc.dbus import library, names
 from lvsvc.dbus.announcer import Announcer
 from lvsvc.dbus.bus import BUS

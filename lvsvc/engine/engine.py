@@ -10,8 +10,8 @@ from functools import cache, partial
 from typing import Any
 
 from lvsvc.board import parts, triggers
-from lvsvc.chips.lv import LvDriver
-from lvsvc.chips.ncp5608 import Ncp5608Driver
+from lvsvc.chips.lv.driver import LvDriver
+from lvsvc.chips.ncp5608.driver import Ncp5608Driver
 from lvsvc.engine import reset
 from lvsvc.engine.fleet import Fleet
 from lvsvc.engine.futures import Done, all_done

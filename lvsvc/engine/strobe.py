@@ -4,7 +4,7 @@ import math
 import time
 
 from lvsvc._core import lib
-from lvsvc.chips.ncp5608 import Ncp5608Driver
+from lvsvc.chips.ncp5608.driver import Ncp5608Driver
 from lvsvc.engine.link import Link
 from lvsvc.errors import BusyError
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from lvsvc.board.model import Bus
 from lvsvc.chips.bank import Bank
-from lvsvc.chips.ncp5608 import Ncp5608Driver
+from lvsvc.chips.ncp5608.driver import Ncp5608Driver
 from lvsvc.engine.link import Link
 from lvsvc.engine.refresh import Refresh
 from lvsvc.engine.scene import Scene

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from lvsvc.board import triggers
-from lvsvc.chips.ncp5608 import Ncp5608Driver
+from lvsvc.chips.ncp5608.driver import Ncp5608Driver
 from lvsvc.engine.engine import Engine
 from lvsvc.engine.futures import Done
 from lvsvc.engine.units import LedUnit

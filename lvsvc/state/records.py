@@ -7,7 +7,7 @@ from typing import Any
 from lvsvc.board import triggers
 from lvsvc.board.triggers import Trigger
 from lvsvc.chips.driver import Driver
-from lvsvc.chips.lv import LvDriver
+from lvsvc.chips.lv.driver import LvDriver
 from lvsvc.engine.engine import Engine
 from lvsvc.engine.units import LedUnit
 from lvsvc.errors import Error

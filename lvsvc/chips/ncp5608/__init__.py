@@ -1,0 +1,1 @@
+"""The NCP5608: a backlight and a flash."""
