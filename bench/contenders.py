@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from bench.measure import CHIPS
-from lvsvc.cli.private_bus import running
+from lvsvc.apps.private_bus import running
 from lvsvc.sim.simulator import Simulator
 from support import boards, stand_in
 from support.daemon import Daemon

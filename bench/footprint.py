@@ -10,7 +10,7 @@ from typing import Any
 
 from bench.contenders import AS_SHIPPED, Stage, full_bus
 from bench.measure import play, report, require
-from lvsvc.cli.private_bus import running
+from lvsvc.apps.private_bus import running
 
 _STARTS, _IDLE_S = 9, 5
 

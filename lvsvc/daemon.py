@@ -12,10 +12,11 @@ from lvsvc import systemd
 from lvsvc.board.load import BoardSource
 from lvsvc.board.model import Board
 from lvsvc.bringup.trace import Traced
-from lvsvc.dbus import library, service
-from lvsvc.dbus.subjects import RootObject
+from lvsvc.dbus import service
+from lvsvc.dbus.objects import RootObject
 from lvsvc.engine.engine import Engine
 from lvsvc.errors import Error, UnavailableError
+from lvsvc.ipc import library
 from lvsvc.provisioner import Provisioner
 from lvsvc.sim.simulator import Simulator
 from lvsvc.state.kept import KeptState

@@ -1,6 +1,16 @@
 """Small pieces of messages."""
 
+import codecs
+import re
 from collections.abc import Iterable
+
+# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
 
 
 def printable(text: str) -> str:
@@ -39,3 +49,18 @@ def counted(number: int, noun: str) -> str:
 
 def milliamps(microamps: float) -> str:
     return f"{round(microamps) / 1000:.10g} mA"
+
+
+def path_element(name: str) -> str:
+    """Escape a name for a D-Bus path or a file name. Unsafe bytes become _xx, in hexadecimal."""
+    return re.sub(rb"\W", lambda found: b"_%02x" % found[0][0], name.encode()).decode()
+
+
+def decode_text(data: bytes) -> str:
+    """Decode a file from any editor. A byte that cannot be decoded becomes U+FFFD."""
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    # A legacy code page does no harm in comments, so the caller decides whether to refuse it.
+    text = data.decode(encoding, errors="replace").lstrip("\ufeff").rstrip("\x1a")
+    return re.sub(r"\r*\n|\r", "\n", text)

@@ -6,7 +6,7 @@ from lvsvc.board import buses, chips, leds, lines, names
 from lvsvc.board.chips import Declared
 from lvsvc.board.model import Board, Bus, Led
 from lvsvc.board.section import KINDS, Section
-from lvsvc.text import quoted
+from lvsvc.text import path_element, quoted
 
 MAX_BUSES = 128
 
@@ -58,7 +58,7 @@ def _read_chips(
 def _check_paths(named: list[tuple[Section, str]]) -> None:
     owners: dict[str, Section] = {}
     for section, name in named:
-        owner = owners.setdefault(names.path_element(name), section)
+        owner = owners.setdefault(path_element(name), section)
         if owner is not section:
             section.report("", f"the name {quoted(name)} clashes with {owner}", "rename one")
 

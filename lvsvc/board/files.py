@@ -1,6 +1,5 @@
 """Board files, read as people save them, into sections."""
 
-import codecs
 import os
 import re
 import stat
@@ -10,17 +9,10 @@ from typing import Any
 
 from lvsvc.board.problems import BoardError, Problem
 from lvsvc.board.section import KINDS, Entry, Section
-from lvsvc.text import suggest
+from lvsvc.text import decode_text, suggest
 
 MAX_FILE_BYTES = 1 << 20
 
-# UTF-32 first: its little-endian mark begins with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _UNDECODABLE = "\N{REPLACEMENT CHARACTER}"
 _WORD_PROCESSOR_MARKS = "\u2018\u2019\u201c\u201d\u2013\u2212\u00a0"
 
@@ -89,15 +81,6 @@ def _read(path: Path) -> bytes:
     if len(data) > MAX_FILE_BYTES:
         raise BoardError([Problem(str(path), "", "is larger than 1 MiB", "split it into board.d/")])
     return data
-
-
-def decode_text(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    # A legacy code page does no harm in comments; _parse() refuses it anywhere else.
-    text = data.decode(encoding, errors="replace").lstrip("\ufeff").rstrip("\x1a")
-    return re.sub(r"\r*\n|\r", "\n", text)
 
 
 def _parse(file: str, text: str) -> dict[str, Any]:

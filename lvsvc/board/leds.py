@@ -4,9 +4,10 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from lvsvc.board import parts, triggers
-from lvsvc.board.model import COLORS, RGB, Led, LvSetup, Setup
+from lvsvc.board.model import Led, LvSetup, Setup
 from lvsvc.board.section import Section
 from lvsvc.board.triggers import Trigger
+from lvsvc.colors import COLORS, RGB
 from lvsvc.errors import InvalidArgsError
 from lvsvc.text import either, quoted, suggest
 

@@ -5,13 +5,6 @@ from typing import NamedTuple, TypeAlias
 from lvsvc.board import parts
 from lvsvc.board.triggers import Trigger
 
-RGB = ("red", "green", "blue")
-# The kernel's names, in the order in which a frame lists them.
-COLORS = (
-    *RGB,
-    *("white", "amber", "violet", "yellow", "ir", "purple", "orange", "pink", "cyan", "lime"),
-)
-
 
 class GpioLine(NamedTuple):
     """A line by its own name, or by an offset and its gpiochip's label or device-tree path."""

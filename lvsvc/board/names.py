@@ -1,16 +1,9 @@
 """The rules for the names of buses, chips and LEDs."""
 
-import re
-
 from lvsvc.board.section import Section
 
 # An LED's name has the kernel's limit. A chip's leaves room for the names of its default LEDs.
 MAX_BYTES = {"bus": 44, "chip": 44, "led": 63}
-
-
-def path_element(name: str) -> str:
-    """A name as it stands in a D-Bus object path: other bytes become _xx, in hexadecimal."""
-    return re.sub(rb"\W", lambda found: b"_%02x" % found[0][0], name.encode()).decode()
 
 
 def check_name(section: Section) -> None:

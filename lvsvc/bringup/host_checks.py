@@ -7,8 +7,8 @@ from pathlib import Path
 
 from lvsvc.board.model import Board
 from lvsvc.bringup.findings import SERVICE_USER, Finding, check_access, ok, problem, warning
-from lvsvc.dbus.names import SERVICE
 from lvsvc.errors import Error
+from lvsvc.ipc.names import SERVICE
 from lvsvc.nodes import uleds
 from lvsvc.nodes.mount import load_fuse
 

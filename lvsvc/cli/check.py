@@ -10,7 +10,7 @@ from lvsvc.board.model import Bus, Chip, LvSetup
 from lvsvc.board.problems import BoardError
 from lvsvc.chips.bank import make_driver
 from lvsvc.chips.ncp5608.driver import Ncp5608Driver
-from lvsvc.cli.layout import currents, hertz, print_json, print_table
+from lvsvc.terminal.tables import currents, hertz, print_json, print_table
 from lvsvc.text import counted, milliamps
 from lvsvc.transport.base import frame_seconds
 

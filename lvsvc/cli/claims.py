@@ -1,47 +1,11 @@
-"""lvsvc claims, by which the udev rules give the service only the nodes that it needs."""
+"""`lvsvc claims`: tells udev, by its exit status, whether the board uses a device node."""
 
-import os
 from argparse import Namespace
-from contextlib import suppress
 
+from lvsvc.apps.claims import uses_node
 from lvsvc.board.load import BoardSource
-from lvsvc.board.model import Bus
-from lvsvc.transport.base import DeviceError
-from lvsvc.transport.node import subsystem_for
 
 
 def run(arguments: Namespace) -> int:
-    node = os.path.realpath(arguments.node)
-    uses = _uses_gpiochip if os.path.basename(node).startswith("gpiochip") else _uses_device
-    if os.path.basename(node) == "uleds":
-        uses = _uses_uleds
     board = BoardSource(arguments.config, arguments.device_tree).load()
-    return 0 if any(uses(bus, node) for bus in board.buses) else 1
-
-
-def _uses_uleds(bus: Bus, node: str) -> bool:
-    return any(led.kernel_led for led in bus.leds)
-
-
-def _uses_gpiochip(bus: Bus, node: str) -> bool:
-    for line in bus.gpio_lines:
-        from lvsvc.transport import gpio
-
-        with suppress(DeviceError):
-            if gpio.locate(line).chip_path == node:
-                return True
-    return False
-
-
-def _uses_device(bus: Bus, node: str) -> bool:
-    # Within a rule, the links and properties of the event are only in the environment.
-    event = dict(os.environ) if os.environ.get("DEVNAME") == node else {}
-    wanted = bus.wiring.device
-    if isinstance(wanted, str):
-        return os.path.realpath(wanted) == node or wanted in event.get("DEVLINKS", "").split()
-    if wanted is None:
-        return False
-    from lvsvc.transport import udev
-
-    devices = udev.new_context().list_devices(subsystem=subsystem_for(bus.wiring.protocol))
-    return any(each.device_node == node and udev.matches(each, wanted, event) for each in devices)
+    return 0 if uses_node(board, arguments.node) else 1

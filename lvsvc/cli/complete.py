@@ -8,6 +8,7 @@ from contextlib import suppress
 
 from lvsvc.board.triggers import SETTINGS
 from lvsvc.cli.arguments import commands_of, make_parser
+from lvsvc.colors import NAMED
 from lvsvc.errors import Error
 
 
@@ -41,9 +42,9 @@ def _candidates(before: list[str], word: str) -> Iterable[str]:
 
 
 def _values(action: argparse.Action, session: bool) -> Iterable[str]:
-    from lvsvc.client import Client, _colors
+    from lvsvc.client import Client
 
-    fixed = {"color": [*_colors.NAMED, "on", "off"], "trigger": list(SETTINGS)}
+    fixed = {"color": [*NAMED, "on", "off"], "trigger": list(SETTINGS)}
     if action.dest not in ("target", "chip", "layer"):
         return [str(choice) for choice in action.choices or fixed.get(action.dest, ())]
     with suppress(Error), Client(session=session) as client:

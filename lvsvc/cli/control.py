@@ -2,26 +2,21 @@
 
 import sys
 from argparse import Namespace
-from typing import Any
 
-from lvsvc.client import Client, InvalidArgsError, Options
-from lvsvc.client._colors import parse_level
+from lvsvc.cli.options import layer_options
+from lvsvc.client import Client, InvalidArgsError
+from lvsvc.colors import parse_level
 from lvsvc.text import either, quoted, suggest
-
-
-def given_options(arguments: Namespace) -> dict[str, Any]:
-    values = {name: getattr(arguments, name, None) for name in Options.__annotations__}
-    return {name: value for name, value in values.items() if value is not None}
 
 
 def set_(arguments: Namespace) -> None:
     with Client(session=arguments.session) as client:
-        client.set(arguments.target, arguments.color, **given_options(arguments))
+        client.set(arguments.target, arguments.color, **layer_options(arguments))
 
 
 def off(arguments: Namespace) -> None:
     with Client(session=arguments.session) as client:
-        client.set(arguments.target, 0, **given_options(arguments))
+        client.set(arguments.target, 0, **layer_options(arguments))
 
 
 def release(arguments: Namespace) -> None:

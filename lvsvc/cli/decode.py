@@ -10,8 +10,8 @@ from lvsvc.bringup import words
 from lvsvc.bringup.capture import USUAL_NAMES, Capture
 from lvsvc.bringup.framing import DECODERS, Violation, Write
 from lvsvc.bringup.timing import SHORTEST_NS, Timing
-from lvsvc.cli.layout import print_json
 from lvsvc.errors import Error
+from lvsvc.terminal.tables import print_json
 from lvsvc.text import counted, either, quoted
 
 

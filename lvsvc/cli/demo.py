@@ -1,95 +1,9 @@
-"""lvsvc demo: the real service on simulated chips, on a D-Bus of its own."""
+"""`lvsvc demo`: animates a simulated sign."""
 
-import math
-import os
-import subprocess
-import sys
-import tempfile
-import time
 from argparse import Namespace
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
 
-from lvsvc.cli import demo_show
-from lvsvc.cli.private_bus import private_bus, running
-from lvsvc.cli.screen import Screen
-from lvsvc.cli.signals import end_like_ctrl_c
-from lvsvc.client import Client, Error, UnavailableError
-from lvsvc.nodes import mountpoint
-
-_PERIOD_S = 1 / 15
-_PLAIN_FRAMES_S = (0.0, 0.4, 0.8)
-# A socket's path must fit into 108 bytes.
-_LONGEST_TEMP_PATH = 60
+from lvsvc.apps.demo.run import run_demo
 
 
 def run(arguments: Namespace) -> None:
-    end_like_ctrl_c()
-    with suppress(KeyboardInterrupt), ExitStack() as stack:
-        parent = "/tmp" if len(tempfile.gettempdir()) > _LONGEST_TEMP_PATH else None
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="lvsvc-", dir=parent)))
-        stack.callback(mountpoint.unmount, mountpoint.of(folder))
-        address = stack.enter_context(private_bus(folder))
-        client = stack.enter_context(_service(address, folder))
-        print(
-            "Simulated chips, driven through D-Bus. While this runs, try from another terminal:\n"
-        )
-        print(
-            f"busctl --address={address} call io.lvsvc1 /io/lvsvc1 io.lvsvc1.Manager "
-            "SetLeds 'a{say}a{sv}' 1 rgb:status 3 255 128 0 0\n"
-        )
-        if (node := folder / "leds/rgb:status/trigger").exists():
-            print(f"echo heartbeat > {node}\n")
-        screen = stack.enter_context(Screen())
-        if screen.is_terminal or arguments.seconds is not None:
-            period_s = _PERIOD_S if screen.is_terminal else 1.0
-            _animate(client, screen, _clock(period_s, arguments.seconds))
-        else:
-            _animate(client, screen, _PLAIN_FRAMES_S)
-
-
-@contextmanager
-def _service(address: str, folder: Path) -> Iterator[Client]:
-    (folder / "tree").mkdir()  # so that the chips of this machine stay out
-    board = Path(__file__).with_name("demo.toml")
-    command = [sys.executable, "-P", "-m", "lvsvc", "serve", "--session", "--simulate"]
-    command += ["--config", str(board), "--device-tree", str(folder / "tree")]
-    command += ["--runtime-dir", str(folder)]
-    environment = {
-        **os.environ,
-        "STATE_DIRECTORY": "",
-        "NOTIFY_SOCKET": "",
-        "DBUS_SESSION_BUS_ADDRESS": address,
-    }
-    with (
-        (folder / "log").open("w+") as log,
-        running(command, env=environment, stdin=subprocess.DEVNULL, stderr=log) as service,
-        Client(address=address) as client,
-    ):
-        while service.poll() is None:
-            try:
-                client.leds()
-            except UnavailableError:
-                time.sleep(0.02)
-            else:
-                yield client
-                return
-        log.seek(0)
-        raise Error(f"the service did not start: {log.read().strip()}")
-
-
-def _clock(period_s: float, seconds: float | None) -> Iterator[float]:
-    start_s, end_s = time.monotonic(), math.inf if seconds is None else seconds
-    while True:
-        yield time.monotonic() - start_s
-        now_s = time.monotonic() - start_s
-        if now_s >= end_s:
-            return
-        time.sleep(min(period_s - now_s % period_s, end_s - now_s))
-
-
-def _animate(client: Client, screen: Screen, moments_s: Iterable[float]) -> None:
-    for seconds in moments_s:
-        demo_show.play(client, seconds)
-        screen.show(demo_show.draw(client.simulated_outputs(), screen.in_color))
+    run_demo(arguments.seconds)

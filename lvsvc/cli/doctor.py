@@ -8,8 +8,8 @@ from lvsvc.board.model import Board
 from lvsvc.board.problems import BoardError, Problem
 from lvsvc.bringup import bus_checks, host_checks
 from lvsvc.bringup.findings import Finding, ok, problem, warning
-from lvsvc.cli.layout import print_json
 from lvsvc.client import Client, Error
+from lvsvc.terminal.tables import print_json
 from lvsvc.text import counted, printable
 
 

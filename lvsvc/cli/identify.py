@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from lvsvc.board import parts
 from lvsvc.client import ChipInfo, Client, IoError, LedInfo
-from lvsvc.client._colors import parse_level
+from lvsvc.colors import parse_level
 
 _TOP_PRIORITY = 2**31 - 1
 

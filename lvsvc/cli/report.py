@@ -3,8 +3,8 @@
 from argparse import Namespace
 from dataclasses import asdict
 
-from lvsvc.cli.layout import currents, hertz, print_json, print_table
 from lvsvc.client import BusInfo, ChipInfo, Client, LayerInfo, LedInfo
+from lvsvc.terminal.tables import currents, hertz, print_json, print_table
 
 _MAX_LEDS_UNASKED = 64
 

@@ -3,8 +3,8 @@
 import asyncio
 from argparse import Namespace
 
-from lvsvc.cli.logs import log_to_stderr
 from lvsvc.daemon import Daemon, Settings
+from lvsvc.terminal.logs import log_to_stderr
 
 
 def run(arguments: Namespace) -> None:

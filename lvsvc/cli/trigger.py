@@ -3,8 +3,8 @@
 from argparse import Namespace
 from dataclasses import asdict
 
-from lvsvc.cli.layout import print_json, print_table
 from lvsvc.client import Client, InvalidArgsError, TriggerInfo
+from lvsvc.terminal.tables import print_json, print_table
 from lvsvc.text import quoted
 
 _SETTINGS = ("delay_on", "delay_off", "invert", "shot", "pattern", "repeat")

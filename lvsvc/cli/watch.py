@@ -8,11 +8,11 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import suppress
 
-from lvsvc.cli.screen import Rgb, Screen, blend, dots
-from lvsvc.cli.signals import end_like_ctrl_c
+from lvsvc.cli.options import chosen_layout
 from lvsvc.client import Client, LedInfo
-from lvsvc.show import layout
-from lvsvc.show.layout import Layout
+from lvsvc.content.layout import Layout
+from lvsvc.terminal.screen import Rgb, Screen, blend, dots
+from lvsvc.terminal.signals import end_like_ctrl_c
 
 _PERIOD_S = 0.05
 
@@ -25,7 +25,7 @@ def run(arguments: Namespace) -> None:
             for frame in frames:
                 print(json.dumps({led.name: list(levels) for led, levels in frame}), flush=True)
             return
-        places = layout.from_arguments(arguments, client.leds(arguments.target))
+        places = chosen_layout(arguments, client.leds(arguments.target))
         with Screen() as screen:
             for frame in frames:
                 in_color = screen.in_color

@@ -16,8 +16,8 @@ from lvsvc.client._records import (
 )
 from lvsvc.client._stream import Stream
 from lvsvc.client._targets import ALL, Target
-from lvsvc.dbus import library, names
 from lvsvc.errors import InvalidArgsError, NotSupportedError
+from lvsvc.ipc import library, names
 
 
 class Client:

@@ -6,8 +6,8 @@ from collections.abc import Coroutine
 from contextlib import suppress
 from typing import Any
 
-from lvsvc.dbus import library, names
 from lvsvc.errors import Error, InvalidArgsError, NotAllowedError, UnavailableError
+from lvsvc.ipc import library, names
 
 _TIMEOUT_S = 25
 _ABSENT = ("ServiceUnknown", "NameHasNoOwner", "NoReply")

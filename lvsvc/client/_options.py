@@ -1,8 +1,8 @@
 from collections.abc import Mapping
 from typing import Any, TypedDict
 
-from lvsvc.dbus.library import Variant
 from lvsvc.errors import InvalidArgsError
+from lvsvc.ipc.library import Variant
 from lvsvc.text import quoted
 
 _SIGNATURES = {bool: "b", int: "x", str: "s"}

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from lvsvc.client._records import LedInfo
-from lvsvc.dbus import names
 from lvsvc.errors import InvalidArgsError
+from lvsvc.ipc import names
 from lvsvc.text import either, quoted, suggest
 
 ALL = "all"

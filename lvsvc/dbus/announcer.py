@@ -4,10 +4,10 @@ import asyncio
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from lvsvc.dbus import library, names
-from lvsvc.dbus.library import Message, Variant
 from lvsvc.dbus.standard import all_values
 from lvsvc.dbus.table import Export
+from lvsvc.ipc import library, names
+from lvsvc.ipc.library import Message, Variant
 
 _PAUSE_S = 0.11
 # While the broker is this far behind, changes pile up here, where each object has one entry.

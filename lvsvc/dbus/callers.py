@@ -6,8 +6,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from lvsvc.dbus import library, names
 from lvsvc.errors import Error, LimitExceededError
+from lvsvc.ipc import library, names
 
 # Half of what the system bus allows in match rules.
 MAX_OWNERS = 256

@@ -1,9 +1,9 @@
 """io.lvsvc1.Chip"""
 
 from lvsvc.chips.lv.driver import LvDriver
-from lvsvc.dbus import names
-from lvsvc.dbus.subjects import ChipObject
+from lvsvc.dbus.objects import ChipObject
 from lvsvc.dbus.table import Interface, Method, Property
+from lvsvc.ipc import names
 
 
 def _pwm_period_us(chip: ChipObject) -> int:

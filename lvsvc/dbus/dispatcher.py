@@ -11,13 +11,13 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from lvsvc.dbus import library
 from lvsvc.dbus.callers import Caller, Owners
-from lvsvc.dbus.library import Message, MessageFlag, MessageType
 from lvsvc.dbus.queues import MAX_PENDING, MAX_PENDING_PER_CALLER, CallQueues
 from lvsvc.dbus.standard import Place, StandardError
 from lvsvc.dbus.table import Export, Method, signature_of
 from lvsvc.errors import Error, InvalidArgsError, LimitExceededError
+from lvsvc.ipc import library
+from lvsvc.ipc.library import Message, MessageFlag, MessageType
 from lvsvc.text import printable, quoted, suggest
 
 log = logging.getLogger(__name__)

@@ -1,7 +1,7 @@
 """io.lvsvc1.Flash"""
 
 from lvsvc.chips.ncp5608.driver import Ncp5608Driver
-from lvsvc.dbus.subjects import ChipObject
+from lvsvc.dbus.objects import ChipObject
 from lvsvc.dbus.table import Interface, Method, Property
 from lvsvc.engine.futures import Done
 

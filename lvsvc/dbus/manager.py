@@ -5,11 +5,11 @@ from typing import Any
 from lvsvc import __version__
 from lvsvc.dbus import options
 from lvsvc.dbus.callers import Caller
-from lvsvc.dbus.library import Variant
-from lvsvc.dbus.subjects import RootObject
+from lvsvc.dbus.objects import RootObject
 from lvsvc.dbus.table import Interface, Method, Property
 from lvsvc.engine.futures import Done
 from lvsvc.engine.layers import covered_leds, shown_leds
+from lvsvc.ipc.library import Variant
 
 
 def _set_leds(

@@ -5,7 +5,7 @@ from typing import Any
 
 from lvsvc.dbus import options
 from lvsvc.dbus.callers import Caller
-from lvsvc.dbus.subjects import AnyObject
+from lvsvc.dbus.objects import AnyObject
 from lvsvc.dbus.table import Interface, Method, Property
 from lvsvc.engine.futures import Done
 

@@ -3,7 +3,6 @@
 from typing import Any
 
 from lvsvc.chips.ncp5608.driver import Ncp5608Driver
-from lvsvc.dbus import library, names
 from lvsvc.dbus.announcer import Announcer
 from lvsvc.dbus.bus import BUS
 from lvsvc.dbus.callers import Owners
@@ -11,11 +10,12 @@ from lvsvc.dbus.chip import CHIP
 from lvsvc.dbus.dispatcher import Dispatcher
 from lvsvc.dbus.flash import FLASH
 from lvsvc.dbus.manager import MANAGER
+from lvsvc.dbus.objects import BusObject, ChipObject, RootObject
 from lvsvc.dbus.output import OUTPUT
 from lvsvc.dbus.simulator import SIMULATOR
-from lvsvc.dbus.subjects import BusObject, ChipObject, RootObject
 from lvsvc.dbus.table import Export
 from lvsvc.errors import BusyError, Error, NotAllowedError
+from lvsvc.ipc import library, names
 
 _DO_NOT_QUEUE = 4
 _PRIMARY_OWNER = 1

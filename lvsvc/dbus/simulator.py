@@ -1,7 +1,7 @@
 """io.lvsvc1.Simulator, which exists only under --simulate."""
 
 from lvsvc.board import parts
-from lvsvc.dbus.subjects import RootObject
+from lvsvc.dbus.objects import RootObject
 from lvsvc.dbus.table import Interface, Method
 from lvsvc.errors import InvalidArgsError, NotSupportedError
 from lvsvc.sim.simulator import FAULTS, Simulator

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from lvsvc.dbus import names
-from lvsvc.dbus.library import Variant
 from lvsvc.dbus.table import Export, Interface, Method, Property, Signal
 from lvsvc.errors import Error
+from lvsvc.ipc import names
+from lvsvc.ipc.library import Variant
 from lvsvc.text import quoted, suggest
 
 

@@ -11,12 +11,12 @@ from typing import Any
 
 from lvsvc._core import ffi
 from lvsvc.board.model import Bus
-from lvsvc.board.names import path_element
 from lvsvc.engine.engine import Engine
 from lvsvc.engine.link import Link
 from lvsvc.errors import BusyError
 from lvsvc.state import snapshot
 from lvsvc.state.files import StateFile, members_of
+from lvsvc.text import path_element
 
 log = logging.getLogger(__name__)
 

@@ -3,7 +3,7 @@ import subprocess
 
 import pytest
 
-from lvsvc.cli.private_bus import running
+from lvsvc.apps.private_bus import running
 from support.boards import bus, ncp
 from support.daemon import LVSVC, lvsvc
 from support.waiting import wait_for

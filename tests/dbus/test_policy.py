@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from lvsvc.cli.private_bus import running
+from lvsvc.apps.private_bus import running
 from support.boards import CABINET
 from support.daemon import ROOT
 

@@ -11,8 +11,8 @@ from contextlib import ExitStack, contextmanager
 import pytest
 
 from lvsvc.client import Client, LimitExceededError
-from lvsvc.dbus import library
-from lvsvc.dbus.library import Message
+from lvsvc.ipc import library
+from lvsvc.ipc.library import Message
 from support.boards import bus, lv
 from support.daemon import ROOT
 from support.waiting import wait_for

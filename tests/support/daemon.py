@@ -9,7 +9,7 @@ import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
-from lvsvc.cli.private_bus import private_bus
+from lvsvc.apps.private_bus import private_bus
 from lvsvc.client import Client, UnavailableError
 from lvsvc.nodes import mountpoint
 from support.waiting import PATIENCE_S, wait_for

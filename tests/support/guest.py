@@ -10,7 +10,7 @@ import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
-from lvsvc.cli.private_bus import running
+from lvsvc.apps.private_bus import running
 from support.trees import compile_tree
 from support.waiting import PATIENCE_S
 

@@ -4,7 +4,7 @@ import json
 import subprocess
 from contextlib import contextmanager
 
-from lvsvc.cli.private_bus import running
+from lvsvc.apps.private_bus import running
 from support.waiting import wait_for
 
 

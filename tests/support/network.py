@@ -3,7 +3,7 @@
 import subprocess
 from contextlib import contextmanager
 
-from lvsvc.cli.private_bus import running
+from lvsvc.apps.private_bus import running
 
 _SETUP = (
     "ip link set lo up multicast on; ip route add 224.0.0.0/4 dev lo src 127.0.0.1; echo; exec cat"

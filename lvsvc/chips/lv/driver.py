@@ -5,8 +5,9 @@ from functools import lru_cache
 
 from lvsvc._core import lib
 from lvsvc.board import parts
-from lvsvc.board.model import RGB, Chip, LvSetup
+from lvsvc.board.model import Chip, LvSetup
 from lvsvc.chips.driver import Driver
+from lvsvc.colors import RGB
 from lvsvc.errors import InvalidArgsError, NotSupportedError
 from lvsvc.text import either
 

@@ -1,15 +1,14 @@
 """Where each LED lies in a picture."""
 
 import re
-from argparse import Namespace
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
-from lvsvc.board.files import decode_text
-from lvsvc.board.model import RGB
-from lvsvc.client import InvalidArgsError, LedInfo
-from lvsvc.text import counted, quoted, suggest
+from lvsvc.colors import rgb_sources, sample
+from lvsvc.errors import InvalidArgsError
+from lvsvc.text import counted, decode_text, quoted, suggest
 
 MAX_SIDE = 4096
 
@@ -21,46 +20,34 @@ _COMMENT = re.compile(r"#(?!N/A\b|[A-Z/0]+[!?])")
 _HEADER = re.compile(rf'(?:"?\w+"?{_SEPARATOR})?"?x"?{_SEPARATOR}"?y"?[,;\s]*|sep=.', re.IGNORECASE)
 
 
+class Led(Protocol):
+    """What a layout needs to know of an LED. Both the board's and the client's records fit."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def colors(self) -> tuple[str, ...]: ...
+
+
 class Layout(NamedTuple):
     width: int
     height: int
     places: dict[str, tuple[int, int]]  # x and y from the top left, by LED; the others stay dark
 
-    def sampler(self, leds: Sequence[LedInfo]) -> Callable[[bytes], bytes]:
-        """From a picture, as rows of RGB bytes, to a frame."""
-        pixels = {name: 3 * (y * self.width + x) for name, (x, y) in self.places.items()}
-        sources = []
+    def sampler(self, leds: Sequence[Led]) -> Callable[[bytes], bytes]:
+        """Return a function that turns a picture, as rows of RGB bytes, into the LEDs' frame."""
+        sources: list[slice] = []
         for led in leds:
-            pixel, has_rgb = pixels.get(led.name), not set(RGB).isdisjoint(led.colors)
-            for color in led.colors:
-                if pixel is None or (has_rgb and color not in RGB):
-                    sources.append(slice(0, 0))
-                elif has_rgb:
-                    sources.append(slice(pixel + RGB.index(color), pixel + RGB.index(color) + 1))
-                else:
-                    sources.append(slice(pixel, pixel + 3))  # it shows the brightest of the three
-        return lambda picture: bytes([max(picture[source], default=0) for source in sources])
+            if led.name in self.places:
+                x, y = self.places[led.name]
+                sources += rgb_sources(led.colors, 3 * (y * self.width + x))
+            else:
+                sources += [slice(0, 0)] * len(led.colors)
+        return partial(sample, sources)
 
 
-def from_arguments(arguments: Namespace, leds: Sequence[LedInfo]) -> Layout | None:
-    width, height = arguments.width, arguments.height
-    if arguments.layout:
-        if arguments.serpentine or arguments.columns:
-            raise InvalidArgsError(
-                "--layout places every LED, so it goes with neither --serpentine nor --columns"
-            )
-        return _from_file(arguments.layout, leds, width, height)
-    if not (width or height):
-        if arguments.serpentine or arguments.columns:
-            raise InvalidArgsError("give the grid's --width or --height")
-        return None
-    width, height = width or -(-len(leds) // height), height or -(-len(leds) // width)
-    return grid(leds, width, height, arguments.serpentine, arguments.columns)
-
-
-def grid(
-    leds: Sequence[LedInfo], width: int, height: int, serpentine: bool, columns: bool
-) -> Layout:
+def grid(leds: Sequence[Led], width: int, height: int, serpentine: bool, columns: bool) -> Layout:
     places, length = {}, height if columns else width
     for index, led in enumerate(leds[: width * height]):
         line, along = divmod(index, length)
@@ -69,9 +56,7 @@ def grid(
     return Layout(width, height, places)
 
 
-def _from_file(
-    path: Path, leds: Sequence[LedInfo], width: int | None, height: int | None
-) -> Layout:
+def from_file(path: Path, leds: Sequence[Led], width: int | None, height: int | None) -> Layout:
     names, places = [led.name for led in leds], dict[str, tuple[int, int]]()
     for number, line in enumerate(decode_text(path.read_bytes()).split("\n"), 1):
         line = line.strip()

@@ -6,7 +6,7 @@ import signal
 import subprocess
 from pathlib import Path
 
-from lvsvc.cli.private_bus import running
+from lvsvc.apps.private_bus import running
 from support.daemon import LVSVC, lvsvc
 from support.waiting import wait_for
 

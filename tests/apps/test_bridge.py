@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from lvsvc.cli.private_bus import running
+from lvsvc.apps.private_bus import running
 from support.boards import bus, lv
 from support.daemon import LVSVC
 from support.network import private_network

@@ -4,8 +4,8 @@ import colorsys
 import math
 from contextlib import suppress
 
-from lvsvc.cli.screen import Rgb, dots
 from lvsvc.client import BusyError, Client, SimulatedOutput
+from lvsvc.terminal.screen import Rgb, dots
 
 COLUMNS, ROWS = 32, 8
 _WORD = (

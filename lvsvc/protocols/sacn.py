@@ -1,16 +1,117 @@
-"""From sACN packets to whole frames."""
+"""Receives sACN (ANSI E1.31): parses packets, picks each universe's source, and builds frames.
 
+The `sacn` package is no use as a receiver: it has one sequence number for all the sources of a
+universe, and ignores synchronisation.
+"""
+
+import struct
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from lvsvc.errors import InvalidArgsError
-from lvsvc.show.packets import LAST_UNIVERSE, SacnData, SacnSync, parse_sacn
-from lvsvc.show.receiver import DATA_LOSS_S, GRACE_S, Receiver
-from lvsvc.show.universe import Universe, is_stale
+from lvsvc.protocols.receiver import DATA_LOSS_S, GRACE_S, MalformedError, Receiver
+
+LAST_UNIVERSE = 63999
+MAX_SOURCES = 16
+
+_ACN_PREFIX = b"\x00\x10\x00\x00ASC-E1.17\x00\x00\x00"
+_ROOT = struct.Struct(">18xI16s2xI")
+_DATA = struct.Struct(">108xBHBBH2xBB4xHB")
+_SYNC = struct.Struct(">44xBH")
+# The vectors of the root and framing layers.
+_DATA_VECTORS, _SYNC_VECTORS, _DISCOVERY_VECTORS = (4, 2), (8, 1), (8, 2)
+_SET_PROPERTY = (0x02, 0xA1)
+_PREVIEW, _TERMINATED = 0x80, 0x40
+_HIGHEST_PRIORITY = 200
 
 # A pause this long, before a lower universe, is the gap between two frames.
 _FRAME_GAP_S = 0.008
+
+
+class SacnData(NamedTuple):
+    source: bytes
+    universe: int
+    sequence: int
+    priority: int
+    sync_address: int
+    is_terminated: bool
+    levels: bytes | None  # None for a preview, or another start code
+
+
+class SacnSync(NamedTuple):
+    source: bytes
+    sequence: int
+    sync_address: int
+
+
+def parse_sacn(packet: bytes) -> SacnData | SacnSync | None:
+    """None for a packet that is not for us. The layers' lengths are not trusted, or needed."""
+    if not packet.startswith(_ACN_PREFIX) or len(packet) < _SYNC.size:
+        raise MalformedError("it is no sACN packet")
+    root_vector, source, vector = _ROOT.unpack_from(packet)
+    if (root_vector, vector) == _DISCOVERY_VECTORS:
+        return None
+    if (root_vector, vector) == _SYNC_VECTORS:
+        return SacnSync(source, *_SYNC.unpack_from(packet))
+    if (root_vector, vector) != _DATA_VECTORS or len(packet) < _DATA.size:
+        raise MalformedError("it is of an unknown kind, or cut short")
+    priority, sync_address, sequence, options, universe, *kind, count, start_code = (
+        _DATA.unpack_from(packet)
+    )
+    if tuple(kind) != _SET_PROPERTY or not 1 <= count <= min(513, len(packet) - _DATA.size + 1):
+        raise MalformedError("its levels are not what its header says")
+    if not 1 <= universe <= LAST_UNIVERSE or sync_address > LAST_UNIVERSE:
+        raise MalformedError("its universe is out of range")
+    is_live = start_code == 0 and not options & _PREVIEW
+    levels = packet[_DATA.size : _DATA.size + count - 1] if is_live else None
+    priority = min(priority, _HIGHEST_PRIORITY)
+    return SacnData(
+        source, universe, sequence, priority, sync_address, bool(options & _TERMINATED), levels
+    )
+
+
+def is_stale(sequence: int, last: int) -> bool:
+    """Up to 19 behind. Some senders never count, and always send 0."""
+    return (last - sequence) % 256 < 20 and bool(sequence or last)
+
+
+@dataclass
+class Source:
+    sequence: int
+    heard_s: float
+    packet: SacnData | None = None  # the latest with levels
+
+
+class Universe:
+    def __init__(self) -> None:
+        self._sources: dict[bytes, Source] = {}
+
+    @property
+    def winner(self) -> SacnData | None:
+        """The highest priority; among equals, the source that came first."""
+        packets = (source.packet for source in self._sources.values() if source.packet)
+        return max(packets, key=lambda packet: packet.priority, default=None)
+
+    def take(self, packet: SacnData, now_s: float) -> str | None:
+        """Returns why the packet was dropped, if it was."""
+        source = self._sources.get(packet.source)
+        if source and is_stale(packet.sequence, source.sequence):
+            return "out of order"
+        if packet.is_terminated:
+            self._sources.pop(packet.source, None)
+            return None
+        if source is None and len(self._sources) >= MAX_SOURCES:
+            return "from too many sources"
+        source = self._sources.setdefault(packet.source, Source(packet.sequence, now_s))
+        source.sequence = packet.sequence
+        if packet.levels is not None:
+            source.packet, source.heard_s = packet, now_s
+        return None
+
+    def expire(self, now_s: float) -> None:
+        self._sources = {k: s for k, s in self._sources.items() if now_s - s.heard_s < DATA_LOSS_S}
 
 
 class Patch(NamedTuple):

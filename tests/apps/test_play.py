@@ -5,9 +5,9 @@ import subprocess
 import pytest
 from PIL import Image
 
-from lvsvc.cli.private_bus import running
-from lvsvc.show import player
-from lvsvc.show.content import Picture
+from lvsvc.apps import player
+from lvsvc.apps.private_bus import running
+from lvsvc.content.pictures import Picture
 from support.boards import bus, led, lv
 from support.daemon import LVSVC
 from support.waiting import wait_for

@@ -13,7 +13,7 @@ log = logging.getLogger(__name__)
 _RETRY_S = 0.25
 
 
-class Sink:
+class ReconnectingStream:
     def __init__(self, session: bool, target: str, options: dict[str, Any]) -> None:
         self._session, self._target, self._options = session, target, options
         self._client: Client | None = None

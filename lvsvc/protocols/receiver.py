@@ -10,6 +10,10 @@ DATA_LOSS_S = 2.5
 GRACE_S = 0.1
 
 
+class MalformedError(ValueError):
+    """A packet breaks the rules of its protocol. The message says how."""
+
+
 class Receiver(ABC):
     """`show` gets each whole frame, or None when the last source has gone."""
 

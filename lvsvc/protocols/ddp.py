@@ -2,13 +2,41 @@
 
 import logging
 import math
+import struct
 from collections import Counter
 from collections.abc import Callable
+from typing import NamedTuple
 
-from lvsvc.show.packets import DdpData, parse_ddp
-from lvsvc.show.receiver import DATA_LOSS_S, GRACE_S, Receiver
+from lvsvc.protocols.receiver import DATA_LOSS_S, GRACE_S, MalformedError, Receiver
 
 log = logging.getLogger(__name__)
+
+_HEADER = struct.Struct(">BxBBIH")
+_VERSION_BITS, _VERSION_1, _TIMECODE, _NOT_A_WRITE, _PUSH = 0xC0, 0x40, 0x10, 0x0E, 0x01
+# The default output, and all outputs. Some senders leave the field 0.
+_DISPLAY_IDS = (0, 1, 255)
+
+
+class DdpData(NamedTuple):
+    offset: int
+    levels: bytes
+    push: bool
+
+
+def parse_ddp(packet: bytes) -> DdpData | None:
+    """None for a packet that is not for us."""
+    if len(packet) < _HEADER.size or packet[0] & _VERSION_BITS != _VERSION_1:
+        raise MalformedError("it is no packet of DDP version 1")
+    flags, data_type, destination, offset, length = _HEADER.unpack_from(packet)
+    if flags & _NOT_A_WRITE or destination not in _DISPLAY_IDS:
+        return None
+    start = _HEADER.size + (4 if flags & _TIMECODE else 0)
+    if len(packet) < start + length:
+        raise MalformedError("it is shorter than its header says")
+    # Senders disagree about this field, so only what clearly has 16 bits to a level is refused.
+    if data_type >> 3 & 7 and data_type & 7 == 4:
+        raise MalformedError("it has 16 bits for each level")
+    return DdpData(offset, packet[start : start + length], bool(flags & _PUSH))
 
 
 class DdpReceiver(Receiver):

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from sacn.messages.data_packet import DataPacket
 from sacn.messages.sync_packet import SyncPacket
 
-from lvsvc.show.ddp import DdpReceiver
-from lvsvc.show.packets import MalformedError, parse_ddp, parse_sacn
-from lvsvc.show.sacn import Patch, SacnReceiver
+from lvsvc.protocols.ddp import DdpReceiver, parse_ddp
+from lvsvc.protocols.receiver import MalformedError
+from lvsvc.protocols.sacn import Patch, SacnReceiver, parse_sacn
 
 
 def data(universe, level, sequence, source=1, **fields):

@@ -11,8 +11,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from lvsvc.dbus.names import BROKER
 from lvsvc.errors import InvalidArgsError, UnavailableError, from_dbus
+from lvsvc.ipc.names import BROKER
 
 NAME = os.environ.get("LVSVC_DBUS_LIBRARY") or (
     "dbus_fast" if importlib.util.find_spec("dbus_fast") else "dbus_next"

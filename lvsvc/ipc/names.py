@@ -1,6 +1,6 @@
 """The names and paths that the service and its client agree on."""
 
-from lvsvc.board.names import path_element
+from lvsvc.text import path_element
 
 SERVICE = "io.lvsvc1"
 ROOT = "/io/lvsvc1"

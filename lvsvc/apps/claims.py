@@ -1,0 +1,45 @@
+"""lvsvc claims, by which the udev rules give the service only the nodes that it needs."""
+
+import os
+from contextlib import suppress
+
+from lvsvc.board.model import Board, Bus
+from lvsvc.transport.base import DeviceError
+from lvsvc.transport.node import subsystem_for
+
+
+def uses_node(board: Board, path: str) -> bool:
+    """Tell whether the board needs the device node at this path."""
+    node = os.path.realpath(path)
+    uses = _uses_gpiochip if os.path.basename(node).startswith("gpiochip") else _uses_device
+    if os.path.basename(node) == "uleds":
+        uses = _uses_uleds
+    return any(uses(bus, node) for bus in board.buses)
+
+
+def _uses_uleds(bus: Bus, node: str) -> bool:
+    return any(led.kernel_led for led in bus.leds)
+
+
+def _uses_gpiochip(bus: Bus, node: str) -> bool:
+    for line in bus.gpio_lines:
+        from lvsvc.transport import gpio
+
+        with suppress(DeviceError):
+            if gpio.locate(line).chip_path == node:
+                return True
+    return False
+
+
+def _uses_device(bus: Bus, node: str) -> bool:
+    # Within a rule, the links and properties of the event are only in the environment.
+    event = dict(os.environ) if os.environ.get("DEVNAME") == node else {}
+    wanted = bus.wiring.device
+    if isinstance(wanted, str):
+        return os.path.realpath(wanted) == node or wanted in event.get("DEVLINKS", "").split()
+    if wanted is None:
+        return False
+    from lvsvc.transport import udev
+
+    devices = udev.new_context().list_devices(subsystem=subsystem_for(bus.wiring.protocol))
+    return any(each.device_node == node and udev.matches(each, wanted, event) for each in devices)

@@ -1,0 +1,1 @@
+"""The D-Bus code that the service and its client share."""

@@ -1,0 +1,1 @@
+"""Helpers for programs that run in a terminal: tables, drawing, logging and Ctrl-C."""
