@@ -8,7 +8,7 @@ from statistics import median
 from bench import contenders
 from bench.contenders import Contender, Stage, full_bus
 from bench.measure import CHANNELS, CHIPS, RATE, cpu_ns, percentile, play, report, require
-from lvsvc.board import parts
+from lvsvc.chips.lv import parts
 from support import boards
 
 _ROUNDS, _ROUND_S = 5, 4
@@ -117,7 +117,7 @@ def fades(stage: Stage) -> None:
     node = stage.node()
     names = [f"led{n}" for n in range(CHANNELS)]
     leds = [
-        boards.led(name, f"sign_tile{n // 24}", {"white": parts.LV_PINS[n % 24]})
+        boards.led(name, f"sign_tile{n // 24}", {"white": parts.PINS[n % 24]})
         for n, name in enumerate(names)
     ]
     with stage.daemon(full_bus(node) + "".join(leds)) as daemon:

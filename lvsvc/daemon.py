@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from lvsvc import systemd
 from lvsvc.board.load import BoardSource
 from lvsvc.board.model import Board
-from lvsvc.bringup.trace import Traced
+from lvsvc.chips import families
 from lvsvc.dbus import service
 from lvsvc.dbus.objects import RootObject
 from lvsvc.engine.engine import Engine
@@ -24,6 +24,7 @@ from lvsvc.state.runtime import RuntimeState
 from lvsvc.text import counted
 from lvsvc.transport.base import Platform
 from lvsvc.transport.linux import Linux
+from lvsvc.transport.trace import Traced
 
 log = logging.getLogger(__name__)
 
@@ -70,7 +71,7 @@ class Daemon:
 
     async def _serve(self) -> None:
         settings = self._settings
-        source = BoardSource(settings.config, settings.device_tree)
+        source = BoardSource(families(), settings.config, settings.device_tree)
         board = source.load()
         connection = await self._unless_signalled(
             library.connect(library.default_address(settings.session))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from lvsvc.board import buses, chips, leds, lines, names
 from lvsvc.board.chips import Declared
+from lvsvc.board.family import Rules
 from lvsvc.board.model import Board, Bus, Led
 from lvsvc.board.section import KINDS, Section
 from lvsvc.text import path_element, quoted
@@ -11,7 +12,7 @@ from lvsvc.text import path_element, quoted
 MAX_BUSES = 128
 
 
-def build_board(sections: Sequence[Section]) -> Board:
+def build_board(families: Sequence[Rules], sections: Sequence[Section]) -> Board:
     """The board is only meaningful if no section has problems afterwards."""
     for section in sections:
         names.check_name(section)
@@ -26,11 +27,11 @@ def build_board(sections: Sequence[Section]) -> Board:
     buses.check_sharing((s, bus) for s in bus_sections if (bus := bare_buses[s.name]))
     lines.check_sharing(bus_sections + chip_sections)
 
-    declared = _read_chips(chip_sections, bus_sections, bare_buses)
+    declared = _read_chips(families, chip_sections, bus_sections, bare_buses)
     _check_paths([(section, section.name) for section in bus_sections])
     _check_paths([(each.section, each.name) for each in declared])
     _check_addresses(declared)
-    declared_leds = _read_leds(led_sections, {each.name: each for each in declared})
+    declared_leds = _read_leds(families, led_sections, {each.name: each for each in declared})
 
     complete = []
     for bus in filter(None, bare_buses.values()):
@@ -44,14 +45,17 @@ def build_board(sections: Sequence[Section]) -> Board:
 
 
 def _read_chips(
-    sections: list[Section], bus_sections: list[Section], bare_buses: dict[str, Bus | None]
+    families: Sequence[Rules],
+    sections: list[Section],
+    bus_sections: list[Section],
+    bare_buses: dict[str, Bus | None],
 ) -> list[Declared]:
     resets = {section.name: lines.read_reset(section) for section in bus_sections}
     declared = []
     for section in sections:
         section.require("bus", quoted(next(iter(bare_buses), "sign")))
         bus = section.reference("bus", bare_buses) or ""
-        declared += chips.read_chips(section, bare_buses.get(bus), resets.get(bus))
+        declared += chips.read_chips(families, section, bare_buses.get(bus), resets.get(bus))
     return declared
 
 
@@ -76,14 +80,16 @@ def _check_addresses(declared: list[Declared]) -> None:
             each.section.report("address", message, "give each chip of a bus its own address")
 
 
-def _read_leds(sections: list[Section], chips: dict[str, Declared]) -> dict[str, tuple[Led, ...]]:
+def _read_leds(
+    families: Sequence[Rules], sections: list[Section], chips: dict[str, Declared]
+) -> dict[str, tuple[Led, ...]]:
     by_chip: dict[str, tuple[Led, ...]] = {}
     owners: dict[tuple[str, int], Section] = {}
     for section in sections:
         section.require("chip", quoted(next(iter(chips), "tile")))
         chip = chips.get(section.reference("chip", chips) or "")
         inherited = leds.Inherited().overridden_by(chip.section) if chip else leds.Inherited()
-        led = leds.read_led(section, chip.model if chip else None, inherited)
+        led = leds.read_led(families, section, chip.family if chip else None, inherited)
         if chip is None or led is None:
             continue
         by_chip[chip.name] = (*by_chip.get(chip.name, ()), led)
@@ -93,8 +99,8 @@ def _read_leds(sections: list[Section], chips: dict[str, Declared]) -> dict[str,
                 section.report("outputs", message, "use each output once")
             owners[chip.name, output] = section
 
-    kept = [each.chip for each in chips.values() if each.chip and each.name not in by_chip]
-    default_names = {led.name: chip.name for chip in kept for led in chip.leds}
+    with_defaults = [each.chip for each in chips.values() if each.chip and each.name not in by_chip]
+    default_names = {led.name: chip.name for chip in with_defaults for led in chip.leds}
     for section in sections:
         if section.name in default_names:
             message = f"a default LED of {default_names[section.name]} has this name"

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Iterable
 
-from lvsvc.board import lines, parts
+from lvsvc.board import lines, protocols
 from lvsvc.board.model import Bus, DeviceMatch, GpioLine, Wiring
 from lvsvc.board.section import Section
 
@@ -31,14 +31,14 @@ def read_bus(section: Section) -> Bus | None:
 
 def _read_wiring(section: Section) -> Wiring | None:
     section.require("protocol", '"2-wire"')
-    protocol = section.choice("protocol", parts.PROTOCOLS)
+    protocol = section.choice("protocol", protocols.PROTOCOLS)
     device = _read_device(section)
-    if protocol == parts.I2C:
+    if protocol == protocols.I2C:
         section.require("device", '"/dev/i2c-1"')
         section.forbid(lines.SIGNAL_KEYS, "I2C needs a kernel adapter, such as i2c-gpio")
-        speed_hz = section.integer("speed-hz", 1000, parts.I2C_MAX_HZ, 100_000)
+        speed_hz = section.integer("speed-hz", 1000, protocols.I2C_MAX_HZ, 100_000)
         return Wiring(protocol, speed_hz, device, (), section.has_vanished)
-    speed_hz = section.integer("speed-hz", 1000, parts.SERIAL_MAX_HZ, 1_000_000)
+    speed_hz = section.integer("speed-hz", 1000, protocols.SERIAL_MAX_HZ, 1_000_000)
     if protocol is None:
         return None
     signals = _read_signals(section, protocol)
@@ -64,7 +64,7 @@ def _read_signals(section: Section, protocol: str) -> tuple[GpioLine, ...]:
     if "device" in section:
         section.forbid(lines.SIGNAL_KEYS, "a bus has a device or GPIO lines, not both")
         return ()
-    keys = lines.SIGNAL_KEYS[: 3 if protocol == parts.THREE_WIRE else 2]
+    keys = lines.SIGNAL_KEYS[: 3 if protocol == protocols.THREE_WIRE else 2]
     if not any(key in section for key in keys):
         remedy = f'add device = "/dev/spidev0.0", or bit-bang it with {", ".join(keys)}'
         section.report("device", "missing", remedy)
@@ -88,7 +88,9 @@ def check_sharing(buses: Iterable[tuple[Section, Bus]]) -> None:
         for other, other_device, other_protocol in seen:
             if device == other_device:
                 section.report("device", f"{other} uses it too", "put their chips on one bus")
-            elif parts.TWO_WIRE in (protocol, other_protocol) and _siblings(device, other_device):
+            elif protocols.TWO_WIRE in (protocol, other_protocol) and _siblings(
+                device, other_device
+            ):
                 message = f"shares an SPI controller with {other}, and 2-wire has no chip select"
                 section.report("device", message, "give the 2-wire bus a controller of its own")
         seen.append((section, device, protocol))

@@ -1,13 +1,14 @@
 """The keys of [led.NAME], and the LEDs of a chip that declares none."""
 
-from collections.abc import Collection
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from lvsvc.board import parts, triggers
-from lvsvc.board.model import Led, LvSetup, Setup
+from lvsvc.board import triggers
+from lvsvc.board.family import Rules
+from lvsvc.board.model import Led, Setup
 from lvsvc.board.section import Section
 from lvsvc.board.triggers import Trigger
-from lvsvc.colors import COLORS, RGB
+from lvsvc.colors import COLORS
 from lvsvc.errors import InvalidArgsError
 from lvsvc.text import either, quoted, suggest
 
@@ -25,40 +26,36 @@ class Inherited(NamedTuple):
         default_state = section.choice("default-state", ("off", "on", "keep")) or self.default_state
         return Inherited(default_state, section.flag("kernel-led", self.kernel_led))
 
-    def for_pins(self, pins: Collection[str]) -> "Inherited":
-        # A torch comes on by itself only if its own table says so.
-        return self._replace(default_state="off") if "flash" in pins else self
+    def for_pins(self, family: Rules, pins: Iterable[str]) -> "Inherited":
+        """An LED on a flash's pin comes on by itself only if its own table says so."""
+        is_flash = any(pin in family.flash_pins for pin in pins)
+        return self._replace(default_state="off") if is_flash else self
 
 
-def defaults(chip: str, setup: Setup, inherited: Inherited) -> tuple[Led, ...]:
-    if isinstance(setup, LvSetup):
-        return tuple(
-            Led(
-                f"{chip}:rgb:indicator-{index + 1}",
-                RGB,
-                tuple(3 * index + bank for bank in setup.color_banks),
-                *inherited,
-            )
-            for index in range(8)
-        )
-    return tuple(
-        Led(f"{chip}:white:{pin}", ("white",), (index,), *inherited.for_pins([pin]))
-        for index, pin in enumerate(setup.pins)
-    )
+def defaults(family: Rules, chip_name: str, setup: Setup, inherited: Inherited) -> tuple[Led, ...]:
+    found = []
+    for led in family.default_leds(chip_name, setup):
+        own = inherited.for_pins(family, (family.pins[output] for output in led.outputs))
+        found.append(led._replace(default_state=own.default_state, kernel_led=own.kernel_led))
+    return tuple(found)
 
 
-def read_led(section: Section, model: str | None, inherited: Inherited) -> Led | None:
+def read_led(
+    families: Sequence[Rules], section: Section, family: Rules | None, inherited: Inherited
+) -> Led | None:
+    """If the chip's `family` is not known, the keys are still checked, against all `families`."""
     section.allow_only(KEYS)
     section.require("outputs", '{ red = "R1", green = "G1", blue = "B1" }')
-    pins = parts.NCP5608_PINS if model == parts.NCP5608 else parts.LV_PINS
-    outputs = _read_outputs(section, pins if model else (*pins, *parts.NCP5608_PINS))
-    own = inherited.for_pins(outputs.values()).overridden_by(section)
+    outputs = _read_outputs(section, [family] if family else families)
+    if family:
+        inherited = inherited.for_pins(family, outputs.values())
+    own = inherited.overridden_by(section)
     on_exit = section.choice("on-exit", ("off", "hold"))
     trigger = _read_trigger(section)
-    if not outputs or model is None:
+    if not outputs or family is None:
         return None
     colors = tuple(color for color in COLORS if color in outputs)
-    indexes = tuple(pins.index(outputs[color]) for color in colors)
+    indexes = tuple(family.pins.index(outputs[color]) for color in colors)
     return Led(section.name, colors, indexes, *own, on_exit, trigger)
 
 
@@ -80,26 +77,25 @@ def _read_trigger(section: Section) -> Trigger:
     return trigger
 
 
-def _read_outputs(section: Section, pins: tuple[str, ...]) -> dict[str, str]:
+def _read_outputs(section: Section, families: Sequence[Rules]) -> dict[str, str]:
     table = section.value("outputs")
     if not isinstance(table, dict) or not table:
         if "outputs" in section:
             section.reject("outputs", 'a table of colours and outputs, such as { white = "R1" }')
         return {}
-    by_folded = {pin.casefold(): pin for pin in pins}
+    by_folded = {pin.casefold(): pin for family in families for pin in family.pins}
     outputs: dict[str, str] = {}
     for color, value in table.items():
-        # The datasheets call the pins LEDR1 and so on.
-        pin = by_folded.get(
-            (value if isinstance(value, str) else "").strip().casefold().removeprefix("led")
-        )
+        folded = value.strip().casefold() if isinstance(value, str) else ""
+        # Some datasheets put LED before the name of each pin.
+        pin = by_folded.get(folded) or by_folded.get(folded.removeprefix("led"))
         if color.lower() not in COLORS:
             remedy = suggest(color, COLORS, f"use {either(COLORS)}")
             section.report("outputs", f"unknown colour {quoted(color)}", remedy)
         elif color.lower() in outputs:
             section.report("outputs", f"{color.lower()} is given twice", "keep one spelling")
         if pin is None:
-            known = either(pins) if len(pins) < 3 else '"R1", "G1", "B1" and so on to "B8"'
+            known = families[0].describe_pins()
             section.report("outputs", f"the chip has no output {quoted(value)}", f"use {known}")
         elif color.lower() in COLORS:
             outputs[color.lower()] = pin

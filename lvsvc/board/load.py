@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from lvsvc.board.build import build_board
+from lvsvc.board.family import Rules
 from lvsvc.board.files import read_files
 from lvsvc.board.model import Board
 from lvsvc.board.problems import BoardError, Problem
@@ -21,7 +22,10 @@ _PARENT_KEYS = {"chip": "bus", "led": "chip"}
 class BoardSource:
     """A bad file raises BoardError, with every problem. A bad tree node is skipped."""
 
-    def __init__(self, config: Path | None, tree: Path | None = None) -> None:
+    def __init__(
+        self, families: Sequence[Rules], config: Path | None, tree: Path | None = None
+    ) -> None:
+        self._families = families
         self._config = config
         self._tree = tree
         self._tables: list[Section] = []
@@ -34,8 +38,8 @@ class BoardSource:
             raise BoardError([Problem(str(self._tree), "", "is no folder", remedy)])
         main = self._config or DEFAULT_PATH
         tables, problems = read_files(main, required=self._config is not None)
-        branches = read_tree(self._tree or DEFAULT_TREE)
-        board, skipped = _combine(branches, tables, problems)
+        branches = read_tree(self._families, self._tree or DEFAULT_TREE)
+        board, skipped = _combine(self._families, branches, tables, problems)
         # Only a removed overlay may leave a running service with no bus.
         if not board.buses and (skipped or not self._branches):
             state = "declares no bus" if os.path.lexists(main) else "does not exist"
@@ -46,7 +50,7 @@ class BoardSource:
 
     def rescan(self) -> Board:
         """Read the tree again, but not the files. A bus whose node has gone stays, to return."""
-        branches = read_tree(self._tree or DEFAULT_TREE)
+        branches = read_tree(self._families, self._tree or DEFAULT_TREE)
         names = {(section.kind, section.name) for each in branches for section in each.sections}
         folders = {branch.folder for branch in branches}
         for old in self._branches:
@@ -54,14 +58,14 @@ class BoardSource:
             if old.sections and old.folder not in folders and not is_replaced:
                 old.sections[0].has_vanished = True
                 branches.append(old)
-        board, self.skipped = _combine(branches, self._tables, [])
+        board, self.skipped = _combine(self._families, branches, self._tables, [])
         self._branches = branches
         return board
 
 
-def load_board(config: Path | None, tree: Path | None = None) -> Board:
+def load_board(families: Sequence[Rules], config: Path | None, tree: Path | None = None) -> Board:
     """Like BoardSource.load(), but a bad tree node is an error too."""
-    source = BoardSource(config, tree)
+    source = BoardSource(families, config, tree)
     board = source.load()
     if source.skipped:
         raise BoardError(source.skipped)
@@ -69,17 +73,20 @@ def load_board(config: Path | None, tree: Path | None = None) -> Board:
 
 
 def _combine(
-    branches: list[Branch], tables: list[Section], file_problems: list[Problem]
+    families: Sequence[Rules],
+    branches: list[Branch],
+    tables: list[Section],
+    file_problems: list[Problem],
 ) -> tuple[Board, list[Problem]]:
     nodes = [section for branch in branches for section in branch.sections]
     skipped = [problem for branch in branches for problem in branch.problems]
     dropped: set[tuple[str, str]] = set()
     while True:
         sections = _merge(nodes, tables, dropped)
-        board = build_board(sections)
+        board = build_board(families, sections)
         problems = [problem for section in sections for problem in section.problems]
         # A problem that the tree has by itself is the tree's. Any other is a file's doing.
-        own = _problems_alone(_merge(nodes, [], dropped)) if problems else set()
+        own = _problems_alone(families, _merge(nodes, [], dropped)) if problems else set()
         bad = [section for section in sections if not own.isdisjoint(section.problems)]
         if not bad:
             break
@@ -90,8 +97,8 @@ def _combine(
     return board, list(dict.fromkeys(skipped))
 
 
-def _problems_alone(sections: list[Section]) -> set[Problem]:
-    build_board(sections)
+def _problems_alone(families: Sequence[Rules], sections: list[Section]) -> set[Problem]:
+    build_board(families, sections)
     return {problem for section in sections for problem in section.problems}
 
 

@@ -1,8 +1,7 @@
 """A checked board. Everything here is immutable, and equal when it means the same."""
 
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, Protocol
 
-from lvsvc.board import parts
 from lvsvc.board.triggers import Trigger
 
 
@@ -45,61 +44,29 @@ class Led(NamedTuple):
     name: str
     colors: tuple[str, ...]
     outputs: tuple[int, ...]  # for each colour, an index into the chip's pins
-    default_state: str
-    kernel_led: bool
+    default_state: str = "off"
+    kernel_led: bool = False
     on_exit: str | None = None  # None for the bus's
     default_trigger: Trigger = Trigger()
 
 
-class Heat(NamedTuple):
-    output_drop_v: float
-    ambient_c: float
-
-
-class LvSetup(NamedTuple):
-    """An LV5239TA or LV52511MNZ. Triples are in the order of the R, G and B pins."""
-
-    part: parts.LvPart
-    iref_ohms: tuple[float, ...]  # one resistor, or one for each bank of pins
-    color_banks: tuple[int, ...]  # the bank that red, green and blue are wired to
-    current_codes: tuple[int, ...]
-    limit_ua: int  # the lowest of the ratings that apply
-    output_mode: str
-    open_drain_ua: int
-    pwm_code: int
-    group_writes: bool
-    white_balance: tuple[float, ...]  # red, green, blue
-    heat: Heat | None
+class Setup(Protocol):
+    """How one chip is wired and configured. Each chip family has a type of its own for this."""
 
     @property
-    def model(self) -> str:
-        return self.part.model
+    def model(self) -> str: ...
 
     @property
     def pins(self) -> tuple[str, ...]:
-        return parts.LV_PINS
-
-
-class Ncp5608Setup(NamedTuple):
-    backlight_iref_ohms: float
-    flash_iref_ohms: float
-    backlight_leds: int
-    backlight_limit_ua: int  # this and the next two are per LED
-    torch_limit_ua: int
-    flash_limit_ua: int
-    flash_max_us: int
-    flash_rest_us: int
+        """The names of the chip's outputs."""
 
     @property
-    def model(self) -> str:
-        return parts.NCP5608
+    def flash_pins(self) -> tuple[str, ...]:
+        """The outputs that drive a flash, which must never be left on."""
 
     @property
-    def pins(self) -> tuple[str, ...]:
-        return parts.NCP5608_PINS
-
-
-Setup: TypeAlias = LvSetup | Ncp5608Setup
+    def frame_writes(self) -> tuple[int, ...]:
+        """The number of data bytes in each write of a frame that changes every output."""
 
 
 class Chip(NamedTuple):
@@ -113,6 +80,10 @@ class Chip(NamedTuple):
     @property
     def frame_size(self) -> int:
         return sum(len(led.colors) for led in self.leds)
+
+    @property
+    def has_flash(self) -> bool:
+        return bool(self.setup.flash_pins)
 
 
 class Wiring(NamedTuple):
@@ -143,7 +114,7 @@ class Bus(NamedTuple):
 
     @property
     def has_flash(self) -> bool:
-        return any(chip.setup.model == parts.NCP5608 for chip in self.chips)
+        return any(chip.has_flash for chip in self.chips)
 
     @property
     def leds(self) -> list[Led]:

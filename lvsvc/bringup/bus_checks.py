@@ -2,22 +2,18 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import closing
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from lvsvc._core import ffi
-from lvsvc.board import parts
+from lvsvc.board import protocols
 from lvsvc.board.model import Bus, DeviceMatch, GpioLine
 from lvsvc.bringup.findings import Finding, check_access, ok, problem, warning
+from lvsvc.chips import family_of
 from lvsvc.transport.base import DeviceError, DeviceGoneError, DeviceTakenError
-from lvsvc.transport.linux import Linux, device_path
+from lvsvc.transport.direct import send_once
+from lvsvc.transport.linux import device_path
 from lvsvc.transport.node import subsystem_for, sysfs_of
 from lvsvc.transport.spidev import lacks_cs_high
-
-_NO_ACK_FIX = (
-    "check its supply, address straps and pull-ups, and on an LV52511MNZ that CTLSCT is open"
-)
 
 
 def check_bus(bus: Bus, as_service: bool, chip_errors: dict[str, str] | None) -> Iterator[Finding]:
@@ -69,7 +65,7 @@ def _check_line(subject: str, line: GpioLine, as_service: bool) -> Iterator[Find
 
 
 def _why_absent(bus: Bus) -> str:
-    if bus.wiring.protocol == parts.I2C:
+    if bus.wiring.protocol == protocols.I2C:
         if not os.path.isdir("/sys/class/i2c-dev"):
             return "load the module i2c-dev"
         return "enable or plug in the adapter; `i2cdetect -l` lists those that there are"
@@ -94,7 +90,7 @@ def _is_spi_device_of(bus: Bus, device: Path) -> bool:
 
 def _check_spi(subject: str, bus: Bus, sysfs: Path) -> Iterator[Finding]:
     device = (sysfs / "device").resolve()
-    if bus.wiring.protocol == parts.THREE_WIRE:
+    if bus.wiring.protocol == protocols.THREE_WIRE:
         if lacks_cs_high(sysfs):
             fix = "add spi-cs-high to its device-tree node"
             yield problem(subject, "its chip select is active low, and SDEN is active high", fix)
@@ -115,7 +111,8 @@ def _check_i2c_clock(subject: str, bus: Bus, sysfs: Path) -> Iterator[Finding]:
     except OSError:
         yield ok(subject, f"the adapter does not tell its clock, so {declared_hz} Hz is assumed")
         return
-    most_hz = parts.NCP5608_MAX_HZ if bus.has_flash else parts.I2C_MAX_HZ
+    limits_hz = (family_of(chip.setup.model).max_speed_hz for chip in bus.chips)
+    most_hz = min([protocols.I2C_MAX_HZ, *limits_hz])
     if clock_hz > most_hz:
         yield problem(
             subject,
@@ -144,18 +141,15 @@ def _check_acknowledgements(
             return
     for chip in (chip for chip in bus.chips if chip.name in errors):
         if errors[chip.name]:
-            yield problem(f"chip {chip.name}", errors[chip.name], _NO_ACK_FIX)
+            yield problem(
+                f"chip {chip.name}", errors[chip.name], family_of(chip.setup.model).no_ack_advice
+            )
         else:
             yield ok(f"chip {chip.name}", f"something acknowledges at 0x{chip.address:x}")
 
 
 def _probe(bus: Bus) -> dict[str, str]:
-    """With writes that cannot be seen: the flash to off, and full-on outputs to 99.6 %."""
-    registers = {
-        chip.address: parts.NCP5608_FLASH_REGISTER if chip.setup.model == parts.NCP5608 else 0x03
-        for chip in bus.chips
-    }
-    writes = ffi.new("struct lv_write[]", [[*pair, 1, [0]] for pair in registers.items()])
-    with closing(Linux().open_bus(bus)) as i2c:
-        failed = i2c.send(writes, len(writes))
+    """Send each chip a harmless write. Returns why each failed, or "" if it did not."""
+    writes = [family_of(chip.setup.model).probe_write(chip.address) for chip in bus.chips]
+    failed = send_once(bus.wiring, writes)
     return {chip.name: failed.get(chip.address, "") for chip in bus.chips}

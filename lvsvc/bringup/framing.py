@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import NamedTuple
 
-from lvsvc.board import parts
+from lvsvc.board import protocols
 from lvsvc.bringup.capture import Moment
 
 
@@ -142,7 +142,7 @@ class I2c(Decoder):
 
 
 DECODERS: dict[str, Callable[[], TwoWire | ThreeWire | I2c]] = {
-    parts.TWO_WIRE: TwoWire,
-    parts.THREE_WIRE: ThreeWire,
-    parts.I2C: I2c,
+    protocols.TWO_WIRE: TwoWire,
+    protocols.THREE_WIRE: ThreeWire,
+    protocols.I2C: I2c,
 }

@@ -4,16 +4,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from lvsvc._core import ffi, lib
-from lvsvc.board.model import Chip, LvSetup
 from lvsvc.chips.driver import Driver
-from lvsvc.chips.lv.driver import LvDriver
-from lvsvc.chips.ncp5608.driver import Ncp5608Driver
-
-
-def make_driver(chip: Chip) -> Driver:
-    if isinstance(chip.setup, LvSetup):
-        return LvDriver(chip, chip.setup)
-    return Ncp5608Driver(chip, chip.setup)
 
 
 class Bank:

@@ -6,8 +6,8 @@ from functools import lru_cache
 from typing import Any
 
 from lvsvc._core import ffi, lib
-from lvsvc.board import parts
 from lvsvc.board.model import Chip
+from lvsvc.chips.currents import highest_code
 from lvsvc.errors import InvalidArgsError
 from lvsvc.text import milliamps
 
@@ -88,4 +88,4 @@ class Driver(ABC):
                 f"{self.name}: {what} must be from {milliamps(lowest_ua)} to "
                 f"{milliamps(limit_ua)} ({lowest_ua} to {limit_ua} µA), not {microamps} µA"
             )
-        return parts.highest_code(steps_ua, microamps)
+        return highest_code(steps_ua, microamps)

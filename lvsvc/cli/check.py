@@ -4,12 +4,10 @@ import sys
 from argparse import Namespace
 from typing import Any
 
-from lvsvc.board import parts
 from lvsvc.board.load import load_board
-from lvsvc.board.model import Bus, Chip, LvSetup
+from lvsvc.board.model import Bus, Chip
 from lvsvc.board.problems import BoardError
-from lvsvc.chips.bank import make_driver
-from lvsvc.chips.ncp5608.driver import Ncp5608Driver
+from lvsvc.chips import families, family_of, make_driver
 from lvsvc.terminal.tables import currents, hertz, print_json, print_table
 from lvsvc.text import counted, milliamps
 from lvsvc.transport.base import frame_seconds
@@ -17,7 +15,7 @@ from lvsvc.transport.base import frame_seconds
 
 def run(arguments: Namespace) -> int:
     try:
-        board = load_board(arguments.config, arguments.device_tree)
+        board = load_board(families(), arguments.config, arguments.device_tree)
     except BoardError as error:
         if arguments.json:
             problems = [problem._asdict() for problem in error.problems]
@@ -52,20 +50,18 @@ def _describe_bus(bus: Bus) -> dict[str, Any]:
 
 
 def _describe_chip(chip: Chip) -> dict[str, Any]:
-    driver = make_driver(chip)
-    flash = isinstance(driver, Ncp5608Driver) and driver.max_strobe_ua
-    load_ua, watts = driver.full_load_ua, None
-    if isinstance(chip.setup, LvSetup) and (heat := chip.setup.heat):
-        watts = load_ua / 1e6 * heat.output_drop_v, chip.setup.part.allowed_w(heat.ambient_c)
+    family, driver = family_of(chip.setup.model), make_driver(chip)
+    load_ua = driver.full_load_ua
+    heat = family.dissipation(chip.setup, load_ua)
     return {
         "name": chip.name,
         "model": chip.setup.model,
         "address": chip.address,
         "currents_microamp": driver.currents_ua,
-        "max_strobe_microamp": flash or None,
+        "max_strobe_microamp": family.max_strobe_ua(chip.setup),
         "worst_case_microamp": round(load_ua),
-        "worst_case_watts": round(watts[0], 3) if watts else None,
-        "allowed_watts": round(watts[1], 3) if watts else None,
+        "worst_case_watts": round(heat.watts, 3) if heat else None,
+        "allowed_watts": round(heat.allowed_watts, 3) if heat else None,
         "reset_gpio": str(chip.reset.line) if chip.reset else None,
         "leds": [
             {
@@ -98,25 +94,30 @@ def _print_limits(bus: dict[str, Any]) -> None:
             worst_ua > budget_ua
         )
     print(f"  with all LEDs on, {worst_ua / 1000:.0f} mA; {verdict}")
-    if any(c["model"] != parts.NCP5608 and c["allowed_watts"] is None for c in bus["chips"]):
+    if any(_heat(chip) == "off" for chip in bus["chips"]):
         print("  where HEAT is off, that limit lacks output-drop-v and ambient-c")
 
 
 def _heat(chip: dict[str, Any]) -> str:
     worst_w, allowed_w = chip["worst_case_watts"], chip["allowed_watts"]
     if allowed_w is None:
-        return "-" if chip["model"] == parts.NCP5608 else "off"
+        return "off" if family_of(chip["model"]).has_heat_limit else "-"
     return f"{worst_w:.2f} of {allowed_w:.2f} W{', dimmed' * (worst_w > allowed_w)}"
 
 
-def _chip_row(chip: dict[str, Any]) -> tuple[object, ...]:
-    address, microamps = f"0x{chip['address']:x}", chip["currents_microamp"]
+def _currents(chip: dict[str, Any]) -> str:
+    names, microamps = family_of(chip["model"]).current_names, chip["currents_microamp"]
+    texts = [f"{name} {currents([ua])}" for name, ua in zip(names, microamps, strict=False)]
+    texts = texts or [currents(microamps)]
     if strobe_ua := chip["max_strobe_microamp"]:
-        named = zip(("backlight", "torch", "flash"), (*microamps, strobe_ua), strict=True)
-        current = ", ".join(f"{name} {currents([value])}" for name, value in named)
-    else:
-        address += f" (strap {chip['address'] - parts.LV_FIRST_ADDRESS})"
-        current = currents(microamps)
+        texts.append(f"flash {currents([strobe_ua])}")
+    return ", ".join(texts)
+
+
+def _chip_row(chip: dict[str, Any]) -> tuple[object, ...]:
+    address = f"0x{chip['address']:x}"
+    if (strap := family_of(chip["model"]).strap(chip["address"])) is not None:
+        address += f" (strap {strap})"
     return (
         chip["name"],
         chip["model"],
@@ -124,5 +125,5 @@ def _chip_row(chip: dict[str, Any]) -> tuple[object, ...]:
         len(chip["leds"]),
         chip["reset_gpio"] or "-",
         _heat(chip),
-        current,
+        _currents(chip),
     )

@@ -4,8 +4,9 @@ from argparse import Namespace
 
 from lvsvc.apps.claims import uses_node
 from lvsvc.board.load import BoardSource
+from lvsvc.chips import families
 
 
 def run(arguments: Namespace) -> int:
-    board = BoardSource(arguments.config, arguments.device_tree).load()
+    board = BoardSource(families(), arguments.config, arguments.device_tree).load()
     return 0 if uses_node(board, arguments.node) else 1

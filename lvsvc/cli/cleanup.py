@@ -9,10 +9,12 @@ from contextlib import closing, suppress
 from typing import Any
 
 from lvsvc._core import ffi
-from lvsvc.board import parts
+from lvsvc.board import protocols
 from lvsvc.board.load import BoardSource
 from lvsvc.board.model import Board, Bus, DeviceMatch, Wiring
 from lvsvc.board.problems import BoardError
+from lvsvc.chips import families
+from lvsvc.chips.ncp5608.parts import ADDRESS, FLASH_REGISTER, MODEL
 from lvsvc.engine.engine import Engine
 from lvsvc.nodes import mountpoint
 from lvsvc.state.runtime import RuntimeState
@@ -33,7 +35,7 @@ def run(arguments: Namespace) -> int:
     if runtime:
         mountpoint.unmount(mountpoint.of(runtime_dir))
     try:
-        board = BoardSource(arguments.config, arguments.device_tree).load()
+        board = BoardSource(families(), arguments.config, arguments.device_tree).load()
     except BoardError:
         if arguments.dark or not (runtime and any(runtime.documents())):
             raise
@@ -51,7 +53,7 @@ def _recorded_flashes(runtime: RuntimeState) -> Iterator[Any]:
     """The board's files may have changed since the service read them."""
     for file, document in runtime.documents():
         with file.guarded():
-            if any(model == parts.NCP5608 for _, model in document["chips"].values()):
+            if any(model == MODEL for _, model in document["chips"].values()):
                 device = document["device"]
                 yield (
                     device if isinstance(device, str) else DeviceMatch(tuple(map(tuple, device[0])))
@@ -60,10 +62,8 @@ def _recorded_flashes(runtime: RuntimeState) -> Iterator[Any]:
 
 def _turn_flash_off(device: str | DeviceMatch | None) -> str | None:
     """Returns what went wrong."""
-    bus = Bus("", Wiring(parts.I2C, 100_000, device, ()), None, 0, "off", None, ())
-    write = ffi.new(
-        "struct lv_write[]", [[parts.NCP5608_ADDRESS, parts.NCP5608_FLASH_REGISTER, 1, [0]]]
-    )
+    bus = Bus("", Wiring(protocols.I2C, 100_000, device, ()), None, 0, "off", None, ())
+    write = ffi.new("struct lv_write[]", [[ADDRESS, FLASH_REGISTER, 1, [0]]])
     problem = None
     for _ in range(_ATTEMPTS):
         try:

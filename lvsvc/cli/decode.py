@@ -3,13 +3,15 @@
 from argparse import Namespace
 from collections.abc import Iterator
 
-from lvsvc.board import parts
+from lvsvc.board import protocols
 from lvsvc.board.load import BoardSource
 from lvsvc.board.model import Chip
-from lvsvc.bringup import words
 from lvsvc.bringup.capture import USUAL_NAMES, Capture
 from lvsvc.bringup.framing import DECODERS, Violation, Write
 from lvsvc.bringup.timing import SHORTEST_NS, Timing
+from lvsvc.chips import families
+from lvsvc.chips.describe import describe_write, family_at
+from lvsvc.chips.family import UNDOCUMENTED
 from lvsvc.errors import Error
 from lvsvc.terminal.tables import print_json
 from lvsvc.text import counted, either, quoted
@@ -21,8 +23,8 @@ def run(arguments: Namespace) -> int:
         data = file.read()
     try:
         capture = Capture(data, {name: getattr(arguments, name) for name in USUAL_NAMES})
-        serial = parts.THREE_WIRE if "sden" in capture.signals else parts.TWO_WIRE
-        protocol = protocol or (parts.I2C if capture.names_i2c else serial)
+        serial = protocols.THREE_WIRE if "sden" in capture.signals else protocols.TWO_WIRE
+        protocol = protocol or (protocols.I2C if capture.names_i2c else serial)
         events = sorted(_events(capture, protocol), key=lambda event: event.time_ns)
     except Error as error:
         raise Error(f"{arguments.file}: {error}") from None
@@ -36,7 +38,7 @@ def run(arguments: Namespace) -> int:
     for time_ns, kind, text in rows:
         print(f"{time_ns / 1e6:14.6f} ms  {'! ' * (kind == 'violation')}{text}")
     print(f"{protocol}: {counted(writes, 'write')}, {counted(violations, 'violation')}")
-    if protocol != parts.I2C and capture.resolution_ns > SHORTEST_NS:
+    if protocol != protocols.I2C and capture.resolution_ns > SHORTEST_NS:
         print(f"With {capture.resolution_ns:.0f} ns between samples, not all is judged.")
     return int(violations > 0)
 
@@ -45,7 +47,8 @@ def _from_board(arguments: Namespace) -> tuple[str | None, dict[int, Chip]]:
     if not arguments.bus:
         return arguments.protocol, {}
     buses = {
-        bus.name: bus for bus in BoardSource(arguments.config, arguments.device_tree).load().buses
+        bus.name: bus
+        for bus in BoardSource(families(), arguments.config, arguments.device_tree).load().buses
     }
     if (bus := buses.get(arguments.bus)) is None:
         raise Error(f"there is no bus {quoted(arguments.bus)}; name {either(buses)}")
@@ -53,11 +56,11 @@ def _from_board(arguments: Namespace) -> tuple[str | None, dict[int, Chip]]:
 
 
 def _events(capture: Capture, protocol: str) -> Iterator[Write | Violation]:
-    if protocol == parts.THREE_WIRE and "sden" not in capture.signals:
+    if protocol == protocols.THREE_WIRE and "sden" not in capture.signals:
         raise Error("which channel is SDEN? Give --sden")
-    if protocol != parts.THREE_WIRE:
+    if protocol != protocols.THREE_WIRE:
         capture.signals.pop("sden", None)
-    decoder, timing = DECODERS[protocol](), Timing(capture.resolution_ns, protocol != parts.I2C)
+    decoder, timing = DECODERS[protocol](), Timing(capture.resolution_ns, protocol != protocols.I2C)
     end_ns, is_clocked = 0.0, False
     for moment in capture.moments():
         decoder.feed(moment)
@@ -79,12 +82,12 @@ def _rows(event: Write | Violation, chips: dict[int, Chip]) -> Iterator[tuple[fl
         yield event.time_ns, "violation", event.text
         return
     address, is_odd = divmod(event.data[0], 2)
-    if is_odd or not words.is_chip_address(address):
+    if is_odd or family_at(address) is None:
         yield event.time_ns, "violation", f"no chip has the address byte {event.data[0]:02X}h"
         return
-    text = words.describe(address, event.data[1], event.data[2:], chips.get(address))
+    text = describe_write(address, event.data[1], event.data[2:], chips.get(address))
     yield event.time_ns, "write", text
-    if words.UNDOCUMENTED in text:
+    if UNDOCUMENTED in text:
         yield event.time_ns, "violation", "the datasheets do not say what this write does"
     if chips and address not in chips:
         yield event.time_ns, "violation", "the board has no chip at this address"

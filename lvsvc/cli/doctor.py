@@ -8,6 +8,7 @@ from lvsvc.board.model import Board
 from lvsvc.board.problems import BoardError, Problem
 from lvsvc.bringup import bus_checks, host_checks
 from lvsvc.bringup.findings import Finding, ok, problem, warning
+from lvsvc.chips import families
 from lvsvc.client import Client, Error
 from lvsvc.terminal.tables import print_json
 from lvsvc.text import counted, printable
@@ -33,7 +34,7 @@ def _of_board(found: Problem) -> Finding:
 
 
 def _examine(arguments: Namespace) -> Iterator[Finding]:
-    source, board = BoardSource(arguments.config, arguments.device_tree), Board(())
+    source, board = BoardSource(families(), arguments.config, arguments.device_tree), Board(())
     try:
         board = source.load()
     except BoardError as error:

@@ -7,7 +7,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import suppress
 
-from lvsvc.board import parts
+from lvsvc.chips import find_family
 from lvsvc.client import ChipInfo, Client, IoError, LedInfo
 from lvsvc.colors import parse_level
 
@@ -44,7 +44,9 @@ def _steps(
 ) -> Iterator[tuple[str, dict[str, bytes]]]:
     for chip in (chips[name] for name in dict.fromkeys(led.chip for led in leds)):
         own = [led for led in leds if led.chip == chip.name]
-        strap = "" if chip.flash else f"strap {chip.address - parts.LV_FIRST_ADDRESS}, "
+        family = find_family(chip.model)
+        number = family.strap(chip.address) if family else None
+        strap = "" if number is None else f"strap {number}, "
         whole = {led.name: bytes([level]) * len(led.colors) for led in own}
         yield f"{chip.name}: {chip.model} on {chip.bus}, {strap}address 0x{chip.address:x}", whole
         for led in [] if only_chips else own:

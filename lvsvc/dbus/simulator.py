@@ -1,6 +1,6 @@
 """io.lvsvc1.Simulator, which exists only under --simulate."""
 
-from lvsvc.board import parts
+from lvsvc.board import protocols
 from lvsvc.dbus.objects import RootObject
 from lvsvc.dbus.table import Interface, Method
 from lvsvc.errors import InvalidArgsError, NotSupportedError
@@ -36,7 +36,7 @@ def _set_bus_fault(root: RootObject, name: str, fault: str) -> None:
 
 def _set_chip_fault(root: RootObject, name: str, fault: str) -> None:
     simulator = _simulator(root, "chip", name)
-    if root.engine.chips[name].span.bus.config.wiring.protocol != parts.I2C:
+    if root.engine.chips[name].span.bus.config.wiring.protocol != protocols.I2C:
         raise NotSupportedError(f"{name} is not on I2C, so its host would never notice a fault")
     simulator.faults[simulator.chips[name]] = _fault(fault)
 

@@ -9,9 +9,10 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
 from typing import Any
 
-from lvsvc.board import parts, triggers
+from lvsvc.board import triggers
 from lvsvc.chips.lv.driver import LvDriver
 from lvsvc.chips.ncp5608.driver import Ncp5608Driver
+from lvsvc.chips.ncp5608.parts import FLASH_LEDS
 from lvsvc.engine import reset
 from lvsvc.engine.fleet import Fleet
 from lvsvc.engine.futures import Done, all_done
@@ -100,7 +101,7 @@ class Engine(Fleet):
 
     def strobe(self, chip: ChipUnit, microamps: int, duration_us: int) -> Done:
         code = self.flash(chip).strobe_code(microamps, duration_us)
-        load_ua = parts.NCP5608_FLASH_LEDS * self.flash(chip).flash_steps_ua[code]
+        load_ua = FLASH_LEDS * self.flash(chip).flash_steps_ua[code]
         if load_ua > (budget_ua := chip.span.bus.config.budget_ua or load_ua):
             raise InvalidArgsError(
                 f"{chip.driver.name}: this strobe draws {milliamps(load_ua)}, "

@@ -10,7 +10,8 @@ from typing import Any, Protocol, TypeAlias
 
 from lvsvc.board.model import Board, Bus
 from lvsvc.board.triggers import Trigger
-from lvsvc.chips.bank import Bank, make_driver
+from lvsvc.chips import make_driver
+from lvsvc.chips.bank import Bank
 from lvsvc.engine.futures import Done, all_done
 from lvsvc.engine.lamp import Lamp
 from lvsvc.engine.layers import Layers

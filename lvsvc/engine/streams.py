@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
 from lvsvc._core import ffi, lib
-from lvsvc.board import parts
+from lvsvc.board import protocols
 from lvsvc.engine.layers import Layer, Layers, Options
 from lvsvc.engine.scene import DEFAULT_LAYER
 from lvsvc.engine.units import Span, Target
@@ -166,7 +166,7 @@ class Streams:
         first, *others = (span.bus for span in stream.target.spans if span.size)
         wiring = first.config.wiring
         is_quick = frame_seconds(first.config) <= _LONGEST_FRAME_FOR_A_WORKER_S
-        if others or wiring.lines or wiring.protocol == parts.I2C or not is_quick:
+        if others or wiring.lines or wiring.protocol == protocols.I2C or not is_quick:
             threading.Thread(target=follow, name=stream.layer.name, daemon=True).start()
         else:
             first.worker.attach(stream.core, on_end)

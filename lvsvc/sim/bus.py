@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from lvsvc.sim.chips import SimChip
+from lvsvc.chips.simulated import SimChip
 from lvsvc.sim.wires import ThreeWire, TwoWire
 
 

@@ -4,10 +4,11 @@ from collections.abc import Hashable
 from typing import Any
 
 from lvsvc._core import ffi, lib
-from lvsvc.board import parts
+from lvsvc.board import protocols
 from lvsvc.board.model import Board, Bus, Chip, ControlLine, GpioLine
+from lvsvc.chips import family_of
+from lvsvc.chips.simulated import SimChip
 from lvsvc.sim.bus import SimBus
-from lvsvc.sim.chips import SimChip, make_chip
 from lvsvc.sim.wires import clock_bytes
 from lvsvc.transport.base import COSTS, DeviceError, DeviceGoneError, Line, Transport
 
@@ -28,12 +29,20 @@ class Simulator:
         for bus in board.buses:
             wire = self.buses.setdefault(bus.name, SimBus())
             for chip in bus.chips:
-                part = self._soldered.setdefault(_solder(bus, chip), make_chip(chip.setup))
+                part = self._find_or_add(bus, chip)
                 wire.chips[chip.address * 2] = chips[chip.name] = part
                 for control, cause in (chip.reset, "reset"), (bus.supply, "supply"):
                     if control:
                         controls.append((control, cause, part))
         self.chips, self._controls = chips, controls
+
+    def _find_or_add(self, bus: Bus, chip: Chip) -> SimChip:
+        """A chip is the same one as long as its place, its model and its resistors are."""
+        family = family_of(chip.setup.model)
+        identity = bus.name, chip.address, chip.setup.model, family.soldered(chip.setup)
+        if identity not in self._soldered:
+            self._soldered[identity] = family.simulate(chip.setup)
+        return self._soldered[identity]
 
     def drive(self, line: GpioLine, high: bool) -> None:
         for control, cause, chip in self._controls:
@@ -53,18 +62,6 @@ class Simulator:
     def request_line(self, line: GpioLine, high: bool) -> Line:
         self.drive(line, high)
         return _Line(self, line)
-
-
-def _solder(bus: Bus, chip: Chip) -> Hashable:
-    physical = (
-        "iref_ohms",
-        "backlight_iref_ohms",
-        "flash_iref_ohms",
-        "output_mode",
-        "open_drain_ua",
-    )
-    values = (getattr(chip.setup, name, None) for name in physical)
-    return bus.name, chip.address, chip.setup.model, *values
 
 
 class _Line:
@@ -100,10 +97,10 @@ class _Wire:
         return self._transfer(writes, count)
 
     def _transfer(self, writes: Any, count: int) -> dict[int, str]:
-        if self._wiring.protocol == parts.I2C:
+        if self._wiring.protocol == protocols.I2C:
             return self._transfer_i2c(writes, count)
         framed = ffi.new("uint8_t[]", count * lib.LV_2WIRE_MAX_BYTES)
-        if self._wiring.protocol == parts.TWO_WIRE:
+        if self._wiring.protocol == protocols.TWO_WIRE:
             bits = lib.lv_frame_2wire(writes, count, framed)
             clock_bytes(self._bus.two_wire, ffi.buffer(framed, (bits + 7) // 8)[:])
             return {}

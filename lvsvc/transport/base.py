@@ -4,7 +4,7 @@ import errno
 from collections.abc import Hashable
 from typing import Any, NamedTuple, Protocol
 
-from lvsvc.board import parts
+from lvsvc.board import protocols
 from lvsvc.board.model import Bus, GpioLine
 from lvsvc.errors import IoError
 
@@ -18,7 +18,11 @@ class Cost(NamedTuple):
     byte_bits: int
 
 
-COSTS = {parts.TWO_WIRE: Cost(28, 9), parts.THREE_WIRE: Cost(16, 8), parts.I2C: Cost(20, 9)}
+COSTS = {
+    protocols.TWO_WIRE: Cost(28, 9),
+    protocols.THREE_WIRE: Cost(16, 8),
+    protocols.I2C: Cost(20, 9),
+}
 
 # SDEN's setup, hold and low times, at their least.
 _THREE_WIRE_GAP_S = 1.29e-6
@@ -27,12 +31,10 @@ _THREE_WIRE_GAP_S = 1.29e-6
 def frame_seconds(bus: Bus) -> float:
     """The wire's time for a frame in which every duty is new."""
     protocol = bus.wiring.protocol
-    cost, flashes = COSTS[protocol], sum(chip.setup.model == parts.NCP5608 for chip in bus.chips)
-    lv_chips = len(bus.chips) - flashes
-    bits = lv_chips * (cost.write_bits + len(parts.LV_PINS) * cost.byte_bits) + flashes * 2 * sum(
-        cost
-    )
-    gaps_s = lv_chips * _THREE_WIRE_GAP_S if protocol == parts.THREE_WIRE else 0
+    cost = COSTS[protocol]
+    lengths = [length for chip in bus.chips for length in chip.setup.frame_writes]
+    bits = len(lengths) * cost.write_bits + sum(lengths) * cost.byte_bits
+    gaps_s = len(lengths) * _THREE_WIRE_GAP_S if protocol == protocols.THREE_WIRE else 0
     return bits / bus.wiring.speed_hz + gaps_s
 
 

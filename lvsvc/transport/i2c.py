@@ -8,7 +8,7 @@ from typing import Any
 from smbus2 import I2cFunc, SMBus, i2c_msg
 
 from lvsvc._core import ffi
-from lvsvc.board import parts
+from lvsvc.board import protocols
 from lvsvc.transport.base import COSTS, Cost, DeviceError, device_error
 from lvsvc.transport.node import Node
 
@@ -30,7 +30,7 @@ class I2c:
         # smbus2's own open() takes no path in older releases, and would not lock the node.
         self._smbus = SMBus()
         self._smbus.fd = node.fd
-        self.cost = COSTS[parts.I2C]
+        self.cost = COSTS[protocols.I2C]
         functions = adapter_functions(node)
         if functions & I2cFunc.I2C:
             self._write = self._write_plain

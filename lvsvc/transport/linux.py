@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 
-from lvsvc.board import parts
+from lvsvc.board import protocols
 from lvsvc.board.model import Bus, DeviceMatch, GpioLine
 from lvsvc.transport.base import DeviceError, Line, Transport
 from lvsvc.transport.node import Node
@@ -26,7 +26,7 @@ class Linux:
             return bitbang.BitBang(wiring, gpio.Outputs(wiring.lines, high=False))
         node = Node(device_path(wiring.device, wiring.protocol))
         try:
-            if wiring.protocol == parts.I2C:
+            if wiring.protocol == protocols.I2C:
                 from lvsvc.transport import i2c
 
                 return i2c.I2c(node)

@@ -4,12 +4,12 @@ import fcntl
 import os
 from pathlib import Path
 
-from lvsvc.board import parts
+from lvsvc.board import protocols
 from lvsvc.transport.base import DeviceTakenError, device_error
 
 
 def subsystem_for(protocol: str) -> str:
-    return "i2c-dev" if protocol == parts.I2C else "spidev"
+    return "i2c-dev" if protocol == protocols.I2C else "spidev"
 
 
 def sysfs_of(status: os.stat_result) -> Path:

@@ -4,7 +4,7 @@ import os
 from typing import Any
 
 from lvsvc._core import ffi, lib
-from lvsvc.board import parts
+from lvsvc.board import protocols
 from lvsvc.board.model import Wiring
 from lvsvc.transport.base import COSTS, device_error
 
@@ -14,7 +14,7 @@ class Port:
         self.cost = COSTS[wiring.protocol]
         self.core = ffi.new("struct lv_port *")
         self.core.fd = fd
-        self.core.three_wire = wiring.protocol == parts.THREE_WIRE
+        self.core.three_wire = wiring.protocol == protocols.THREE_WIRE
         self.core.speed_hz = wiring.speed_hz
         self._wiring = wiring
 

@@ -7,6 +7,8 @@ import pytest
 
 from lvsvc.board.load import load_board
 from lvsvc.board.tree import properties
+from lvsvc.board.tree.buses import chip_properties
+from lvsvc.chips import families
 from support.trees import chip, compile_tree, pi_like, spi_bus, unpack
 
 OVERLAYS = ["2wire-spi", "3wire-spi", "2wire-gpio", "3wire-gpio", "i2c"]
@@ -38,7 +40,7 @@ def validate(project, kernel_image, tmp_path_factory):
 def test_each_overlay_gives_a_board(project, tmp_path, name):
     tree = unpack(applied(project, tmp_path, name).read_bytes(), tmp_path / "tree")
     (tmp_path / "empty.toml").touch()
-    [bus] = load_board(tmp_path / "empty.toml", tree).buses
+    [bus] = load_board(families(), tmp_path / "empty.toml", tree).buses
     assert bus.wiring.protocol.replace("-", "") == name.partition("-")[0]
     assert bool(bus.wiring.lines) == name.endswith("gpio")
     assert str(bus.chips[-1].reset.line) == "/soc/gpio@7e200000:17"
@@ -47,7 +49,12 @@ def test_each_overlay_gives_a_board(project, tmp_path, name):
 def test_every_property_is_in_the_binding_and_the_manual(project):
     binding = "".join(path.read_text() for path in project.glob("dts/bindings/leds/*.yaml"))
     manual = (project / "docs/device-tree.md").read_text()
-    for name in {**properties.GPIO_BUS, **properties.SPI_BUS, **properties.CHIP, **properties.LED}:
+    for name in {
+        **properties.GPIO_BUS,
+        **properties.SPI_BUS,
+        **chip_properties(families()),
+        **properties.LED,
+    }:
         assert f"`{name}`" in manual
         assert f" {name}:" in binding or not name.startswith("onnn,")
 

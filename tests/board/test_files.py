@@ -4,6 +4,7 @@ import pytest
 
 from lvsvc.board.load import load_board
 from lvsvc.board.problems import BoardError
+from lvsvc.chips import families
 from support.boards import CABINET, bus, load, lv, problems
 
 TEXT = "# 27 kΩ, 200 µs\n" + CABINET
@@ -45,14 +46,14 @@ def test_drop_ins_add_and_override_in_name_order(tmp_path):
     (folder / "10-a.toml").write_text("[chip.tile]\ncurrent-ma = 10\n" + lv("more", address=1))
     (folder / "30-c.toml~").write_text("nonsense")
     expected = load(bus() + lv(current_ma=15) + lv("more", address=1))
-    assert load_board(tmp_path / "board.toml") == expected
+    assert load_board(families(), tmp_path / "board.toml") == expected
 
     (folder / "20-b.toml").write_text("[chip.tile]\ncurrent-ma = 99\n")
     with pytest.raises(BoardError, match=r"20-b\.toml: chip\.tile\.current-ma"):
-        load_board(tmp_path / "board.toml")
+        load_board(families(), tmp_path / "board.toml")
 
 
 @pytest.mark.parametrize(("name", "words"), [("none.toml", "No such file"), (".", "is a folder")])
 def test_unreadable_paths(tmp_path, name, words):
     with pytest.raises(BoardError, match=words):
-        load_board(tmp_path / name)
+        load_board(families(), tmp_path / name)

@@ -11,17 +11,18 @@ from lvsvc.board import buses, chips, leds
 from lvsvc.board.load import BoardSource
 from lvsvc.board.problems import BoardError
 from lvsvc.board.tree import properties
-from lvsvc.chips.bank import make_driver
+from lvsvc.board.tree.buses import chip_properties
+from lvsvc.chips import families, make_driver
 from support import boards, trees
 
-KEYS = sorted({*buses.KEYS, *chips.KEYS, *leds.KEYS, "optional"})
+KEYS = sorted({*buses.KEYS, *chips.keys(families()), *leds.KEYS, "optional"})
 VALUES = re.findall(
     r"\S+",
     r"""0 1 -1 3 56 1e400 nan 0.001 27000 9223372036854775807 true "" "\u0000" "on" "i2c" "mixed"
     "ncp5608" "lv5239" "timer" "a:1,open-drain" "/" [] [1,2] [1,2,3] [[1]] {} {red="R1"} {a=1}
     2020-01-01""",
 )
-PROPERTIES = sorted({*properties.GPIO_BUS, *properties.CHIP, *properties.LED})
+PROPERTIES = sorted({*properties.GPIO_BUS, *chip_properties(families()), *properties.LED})
 PROPERTIES += [
     "label",
     "compatible",
@@ -95,5 +96,5 @@ def test_any_property_on_any_node(tmp_path_factory, changes):
         with suppress(FileNotFoundError):
             path.unlink() if content is None else path.write_bytes(content)
     (folder / "board.toml").touch()
-    judge(BoardSource(folder / "board.toml", folder / "tree").load)
+    judge(BoardSource(families(), folder / "board.toml", folder / "tree").load)
     shutil.rmtree(folder)

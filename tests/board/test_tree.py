@@ -4,6 +4,8 @@ from lvsvc.board import buses, chips, leds
 from lvsvc.board.model import DeviceMatch
 from lvsvc.board.problems import BoardError
 from lvsvc.board.tree import properties
+from lvsvc.board.tree.buses import chip_properties
+from lvsvc.chips import families
 from support.boards import bus, led, load, lv, ncp, table
 from support.trees import CELLS, chip, source_of, spi_bus
 
@@ -109,7 +111,7 @@ def test_every_key_of_the_file_has_a_property():
     structural |= {"reset-active", "supply-active"}
     for keys, found in [
         (buses.KEYS, properties.GPIO_BUS),
-        (chips.KEYS, properties.CHIP),
+        (chips.keys(families()), chip_properties(families())),
         (leds.KEYS, properties.LED),
     ]:
         assert set(keys) - structural == {key for key, _ in found.values()}

@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lvsvc._core import lib
-from lvsvc.chips.bank import Bank, make_driver
+from lvsvc.chips import make_driver
+from lvsvc.chips.bank import Bank
 from lvsvc.sim.simulator import Simulator
 from support import boards
 from support.waiting import duties_of

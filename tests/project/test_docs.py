@@ -1,6 +1,7 @@
 import re
 
 from lvsvc.board import buses, chips, leds
+from lvsvc.chips import families
 from support.boards import load
 
 
@@ -25,7 +26,9 @@ def test_the_boards_in_the_manual_are_valid(project):
 
 def test_every_key_is_in_the_manual(project):
     page = (project / "docs/board-file.md").read_text()
-    assert [key for key in (*buses.KEYS, *chips.KEYS, *leds.KEYS) if f"`{key}`" not in page] == []
+    assert [
+        key for key in (*buses.KEYS, *chips.keys(families()), *leds.KEYS) if f"`{key}`" not in page
+    ] == []
 
 
 def test_every_dbus_member_is_in_the_manual(project):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from lvsvc.board.load import load_board
 from lvsvc.board.problems import BoardError
+from lvsvc.chips import families
 
 WIRINGS = {
     "2-wire": {"protocol": "2-wire", "device": "/dev/spidev0.0", "speed_hz": 5_000_000},
@@ -57,7 +58,7 @@ def load(text):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "board.toml"
         path.write_bytes(text if isinstance(text, bytes) else text.encode())
-        return load_board(path, Path(folder))
+        return load_board(families(), path, Path(folder))
 
 
 def problems(text):

@@ -6,6 +6,7 @@ import subprocess
 import libfdt
 
 from lvsvc.board.load import BoardSource
+from lvsvc.chips import families
 
 CELLS = "#address-cells = <1>; #size-cells = <0>;"
 
@@ -70,4 +71,4 @@ def spi_bus(body, protocol="2wire"):
 def source_of(tmp_path, extra, board=""):
     (tmp_path / "board.toml").write_text(board)
     tree = unpack(compile_tree(pi_like(extra)), tmp_path / "tree")
-    return BoardSource(tmp_path / "board.toml", tree)
+    return BoardSource(families(), tmp_path / "board.toml", tree)

@@ -3,11 +3,12 @@
 import glob
 import re
 import zlib
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from lvsvc.board import parts
+from lvsvc.board import protocols
+from lvsvc.board.family import Rules
 from lvsvc.board.problems import Problem
 from lvsvc.board.section import Entry, Section
 from lvsvc.board.tree import properties
@@ -16,12 +17,11 @@ from lvsvc.board.tree.node import Node
 from lvsvc.text import either, suggest
 
 BUSES = {
-    "onnn,lv-2wire": (parts.TWO_WIRE, properties.SPI_BUS),
-    "onnn,lv-3wire": (parts.THREE_WIRE, properties.SPI_BUS),
-    "onnn,lv-2wire-gpio": (parts.TWO_WIRE, properties.GPIO_BUS),
-    "onnn,lv-3wire-gpio": (parts.THREE_WIRE, properties.GPIO_BUS),
+    "onnn,lv-2wire": (protocols.TWO_WIRE, properties.SPI_BUS),
+    "onnn,lv-3wire": (protocols.THREE_WIRE, properties.SPI_BUS),
+    "onnn,lv-2wire-gpio": (protocols.TWO_WIRE, properties.GPIO_BUS),
+    "onnn,lv-3wire-gpio": (protocols.THREE_WIRE, properties.GPIO_BUS),
 }
-CHIPS = {f"onnn,{model}": model for model in parts.MODEL_NAMES.values()}
 BUS_LABEL = "onnn,bus-label"
 
 _MAX_DERIVED_NAME = 36
@@ -35,13 +35,34 @@ class Branch(NamedTuple):
     problems: list[Problem]  # of nodes that gave no section
 
 
-def read_tree(folder: Path) -> list[Branch]:
+class _Model(NamedTuple):
+    """What a chip's compatible stands for."""
+
+    name: str
+    family: Rules
+    properties: properties.Table
+
+
+def chip_properties(families: Sequence[Rules]) -> properties.Table:
+    """Every property that a chip of some family can have."""
+    tables = (properties.CHIP, *(family.properties for family in families))
+    return {name: meaning for table in tables for name, meaning in table.items()}
+
+
+def read_tree(families: Sequence[Rules], folder: Path) -> list[Branch]:
+    """Raises BoardError if a part of the tree is there but cannot be read."""
+    # Other families' properties are read too, so that the checks can say that they do not apply.
+    models = {
+        compatible: _Model(name, family, {**chip_properties(families), **family.properties})
+        for family in families
+        for compatible, name in family.compatibles.items()
+    }
     branches, taken = [], dict[tuple[str, str], str]()
     for node in Node(folder).walk():
         if compatible := _most_specific(node, BUSES):
-            branches.append(_keep_unique(_read_serial_bus(node, compatible), taken))
-        elif any(_most_specific(child, CHIPS) for child in node.children):
-            branches.append(_keep_unique(_read_adapter(node), taken))
+            branches.append(_keep_unique(_read_serial_bus(node, compatible, models), taken))
+        elif any(_most_specific(child, models) for child in node.children):
+            branches.append(_keep_unique(_read_adapter(node, models), taken))
     return branches
 
 
@@ -64,7 +85,7 @@ def _set_wiring(bus: Section, node: Node, protocol: str, has_device: bool) -> No
         bus.entries["device"] = Entry({"OF_FULLNAME": glob.escape(node.path)}, node.path, "")
 
 
-def _read_serial_bus(node: Node, compatible: str) -> Branch:
+def _read_serial_bus(node: Node, compatible: str, models: dict[str, _Model]) -> Branch:
     protocol, table = BUSES[compatible]
     bus = properties.new_section("bus", node, _derived_name(node))
     _set_wiring(bus, node, protocol, has_device=table is properties.SPI_BUS)
@@ -75,59 +96,65 @@ def _read_serial_bus(node: Node, compatible: str) -> Branch:
         bus.problems.append(Problem(node.path, "spi-cs-high", "missing", remedy))
     branch = Branch(node.folder, [bus], [])
     for child in node.children:
-        if model := _most_specific(child, CHIPS):
-            branch.sections.extend(_read_chip(child, model, bus, properties.CHIP))
+        if found := _most_specific(child, models):
+            branch.sections.extend(_read_chip(child, models[found], bus))
         else:
-            remedy = f"use {', '.join(CHIPS)}"
+            remedy = f"use {', '.join(models)}"
             branch.problems.append(Problem(child.path, "compatible", "is no known chip", remedy))
     return branch
 
 
-def _read_adapter(node: Node) -> Branch:
-    chips = [(child, model) for child in node.children if (model := _most_specific(child, CHIPS))]
+def _read_adapter(node: Node, models: dict[str, _Model]) -> Branch:
+    chips = [
+        (child, models[found])
+        for child in node.children
+        if (found := _most_specific(child, models))
+    ]
     if node.compatibles[0].startswith("onnn,"):
         remedy = suggest(node.compatibles[0], BUSES, f"use {either(BUSES)}")
         return Branch(
             node.folder, [], [Problem(node.path, "compatible", "is no known bus", remedy)]
         )
-    # An I2C address is never as low as a chip select.
+    # A reg below the family's addresses is a strap or a chip select, so this is no I2C adapter.
     remedy = 'put it under an "onnn,lv-2wire" or "onnn,lv-3wire" node, or give its 7-bit address'
     problems = [
         Problem(child.path, "reg", "is no I2C address, and the parent is no bus of ours", remedy)
-        for child, _ in chips
-        if "reg" in child and int.from_bytes(child.raw("reg")[:4]) < parts.NCP5608_ADDRESS
+        for child, model in chips
+        if "reg" in child and int.from_bytes(child.raw("reg")[:4]) < model.family.addresses[0]
     ]
     chips = [pair for pair in chips if all(pair[0].path != each.file for each in problems)]
     if not chips:
         return Branch(node.folder, [], problems)
     bus = properties.new_section("bus", node, _derived_name(node))
-    _set_wiring(bus, node, parts.I2C, has_device=True)
+    _set_wiring(bus, node, protocols.I2C, has_device=True)
     properties.translate(bus, node, properties.ADAPTER)
     for child, _ in chips:
         properties.translate(bus, child, {**properties.ANY_BUS, BUS_LABEL: properties.text("name")})
     if label := bus.entries.pop("name", None):
         bus.name = str(label.value)
-    known = {*properties.CHIP, *properties.ANY_BUS, BUS_LABEL}
+    of_bus = (*properties.ANY_BUS, BUS_LABEL)
     sections = [
-        section for child, model in chips for section in _read_chip(child, model, bus, known)
+        section for child, model in chips for section in _read_chip(child, model, bus, of_bus)
     ]
     return Branch(node.folder, [bus, *sections], problems)
 
 
-def _read_chip(node: Node, compatible: str, bus: Section, known: Collection[str]) -> list[Section]:
+def _read_chip(
+    node: Node, model: _Model, bus: Section, bus_properties: Collection[str] = ()
+) -> list[Section]:
     chip = properties.new_section(
         "chip", node, f"{bus.name}_{int.from_bytes(node.raw('reg')[:4]):x}"
     )
     chip.entries["bus"] = Entry(bus.name, node.path, "")
-    chip.entries["model"] = Entry(CHIPS[compatible], node.path, "compatible")
-    properties.translate(chip, node, properties.CHIP)
-    properties.refuse_unknown(chip, node, known)
-    return [chip, *read_leds(chip, node)]
+    chip.entries["model"] = Entry(model.name, node.path, "compatible")
+    properties.translate(chip, node, model.properties)
+    properties.refuse_unknown(chip, node, {*model.properties, *bus_properties})
+    return [chip, *read_leds(model.family, chip, node)]
 
 
 def _keep_unique(branch: Branch, taken: dict[tuple[str, str], str]) -> Branch:
     """A second LED of a name gets a suffix, as in the kernel. A second bus or chip is skipped."""
-    kept: list[Section] = []
+    unique: list[Section] = []
     skipped_paths: list[str] = []
     for section in branch.sections:
         if any(section.file.startswith(f"{path.rstrip('/')}/") for path in skipped_paths):
@@ -138,9 +165,9 @@ def _keep_unique(branch: Branch, taken: dict[tuple[str, str], str]) -> Branch:
             section.name = f"{name}_{suffix}"
         owner = taken.setdefault((section.kind, section.name), section.file)
         if owner == section.file:
-            kept.append(section)
+            unique.append(section)
         else:
             message = f"{owner} has the same name"
             branch.problems.append(Problem(section.file, "label", message, "choose another label"))
             skipped_paths.append(section.file)
-    return branch._replace(sections=kept)
+    return branch._replace(sections=unique)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from lvsvc.board import parts
+from lvsvc.board.family import Rules
 from lvsvc.board.section import Entry, Section, is_number
 from lvsvc.board.tree import properties
 from lvsvc.board.tree.node import BadProperty, Node
@@ -13,12 +13,11 @@ _COLORS = (
     *("white", "red", "green", "blue", "amber", "violet", "yellow", "ir", "multicolor", "rgb"),
     *("purple", "orange", "pink", "cyan", "lime"),
 )
-_STEADY_LIMIT_KEYS = {"backlight": "backlight-max-ma", "flash": "torch-max-ma"}
 
 
-def read_leds(chip: Section, chip_node: Node) -> list[Section]:
+def read_leds(family: Rules, chip: Section, chip_node: Node) -> list[Section]:
     """In the order of their lowest outputs: the kernel does not show the order of nodes."""
-    pins = parts.NCP5608_PINS if chip.value("model") == parts.NCP5608 else parts.LV_PINS
+    pins = family.pins
     chip.has_led_nodes, found = bool(chip_node.all_children), []
     for node in chip_node.children:
         section = properties.new_section("led", node, node.folder.name.partition("@")[0])
@@ -30,7 +29,7 @@ def read_leds(chip: Section, chip_node: Node) -> list[Section]:
         properties.translate(section, node, properties.LED)
         properties.refuse_unknown(section, node, properties.LED)
         for each in node, *node.children:
-            _tighten_limits(chip, each, list(outputs.values()))
+            _tighten_limits(family, chip, each, list(outputs.values()))
         found.append((min(map(pins.index, outputs.values()), default=0), section))
     return [section for _, section in sorted(found, key=lambda pair: pair[0])]
 
@@ -56,7 +55,7 @@ def _compose_name(section: Section, node: Node) -> None:
 
 
 def _read_outputs(section: Section, node: Node, pins: Sequence[str]) -> dict[str, str]:
-    """A multi-led's reg is one of the eight triples, and its children count from there."""
+    """A multi-led's reg counts triples of pins, and its children count pins from there."""
     first, outputs = 0, {}
     if node.children:
         with reporting(section, node, "reg"):
@@ -74,13 +73,11 @@ def _read_outputs(section: Section, node: Node, pins: Sequence[str]) -> dict[str
     return outputs
 
 
-def _tighten_limits(chip: Section, node: Node, pins: list[str]) -> None:
+def _tighten_limits(family: Rules, chip: Section, node: Node, pins: list[str]) -> None:
     """An LED's limits bind its chip. If one cannot be read, the chip is not safe to drive."""
-    steady_keys = [_STEADY_LIMIT_KEYS.get(pin, "max-current-ma") for pin in pins]
-    limits = [("led-max-microamp", key) for key in steady_keys or ["max-current-ma"]]
-    if "flash" in pins:
-        limits += [("flash-max-microamp", "flash-max-ma"), ("flash-max-timeout-us", "flash-max-ms")]
-    for name, key in limits:
+    limits = [limit for pin in pins for limit in family.limit_keys(pin).items()]
+    # An LED whose pins are in doubt still limits the chip as a whole.
+    for name, key in limits or [("led-max-microamp", "max-current-ma")]:
         if name in node:
             with reporting(chip, node, name):
                 value, old = node.cell(name) / 1000, chip.value(key)

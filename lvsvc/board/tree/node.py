@@ -1,17 +1,32 @@
 """A device tree as the kernel shows it: a folder for each node, a file for each property."""
 
+import errno
 import os
 import struct
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 
+from lvsvc.board.problems import BoardError, Problem
+
+# An overlay can be removed at any moment. Reading one of its nodes then fails in these ways.
+_GONE = (errno.ENOENT, errno.ENOTDIR, errno.ENODEV)
+
 
 class BadProperty(Exception):
     """Its arguments are a message and a remedy."""
 
 
+def _raise_unless_gone(path: Path, error: OSError) -> None:
+    """Any other failure must not pass for an empty node, which would drop its buses or limits."""
+    if error.errno not in _GONE:
+        remedy = "make it readable" if isinstance(error, PermissionError) else "try again"
+        raise BoardError([Problem(str(path), "", error.strerror or str(error), remedy)]) from None
+
+
 class Node:
+    """A node that has gone reads as empty. Any other failure to read raises BoardError."""
+
     def __init__(self, folder: Path, parent: "Node | None" = None) -> None:
         self.folder = folder
         self.parent = parent
@@ -25,7 +40,8 @@ class Node:
     def _entries(self) -> list[os.DirEntry[str]]:
         try:
             return sorted(os.scandir(self.folder), key=lambda entry: entry.name)
-        except OSError:  # an overlay can go at any moment
+        except OSError as error:
+            _raise_unless_gone(self.folder, error)
             return []
 
     @cached_property
@@ -67,7 +83,8 @@ class Node:
     def raw(self, name: str) -> bytes:
         try:
             return (self.folder / name).read_bytes() if name in self else b""
-        except OSError:
+        except OSError as error:
+            _raise_unless_gone(self.folder / name, error)
             return b""
 
     def cells(self, name: str, signed: bool = False) -> list[int]:

@@ -91,6 +91,7 @@ GPIO_BUS: Table = {
     "sden-gpios": gpio("sden-gpio"),
 }
 ADAPTER: Table = {"clock-frequency": number("speed-hz")}
+# Those of every chip. Each family adds its own.
 CHIP: Table = {
     **RESET,
     "reg": number("address"),
@@ -98,25 +99,6 @@ CHIP: Table = {
     "default-state": text("default-state"),
     "onnn,max-microamp": number("max-current-ma", 1000),
     "onnn,gamma-percent": number("gamma", 100),
-    "onnn,white-balance-percent": number("white-balance", 100),
-    "onnn,output-drop-microvolt": number("output-drop-v", 1_000_000, signed=True),
-    "onnn,ambient-millicelsius": number("ambient-c", 1000, signed=True),
-    "onnn,iref-ohms": number("iref-ohms"),
-    "onnn,current-microamp": number("current-ma", 1000),
-    "onnn,svcc-microvolt": number("svcc-v", 1_000_000, signed=True),
-    "onnn,color-order": text("color-order"),
-    "onnn,output-mode": text("output-mode"),
-    "onnn,open-drain-microamp": number("open-drain-ma", 1000),
-    "onnn,pwm-period-us": number("pwm-period-us"),
-    "onnn,no-group-writes": flag("group-writes", False),
-    "onnn,backlight-iref-ohms": number("backlight-iref-ohms"),
-    "onnn,flash-iref-ohms": number("flash-iref-ohms"),
-    "onnn,backlight-leds": number("backlight-leds"),
-    "onnn,backlight-max-microamp": number("backlight-max-ma", 1000),
-    "onnn,torch-max-microamp": number("torch-max-ma", 1000),
-    "flash-max-microamp": number("flash-max-ma", 1000),
-    "flash-max-timeout-us": number("flash-max-ms", 1000),
-    "onnn,flash-rest-ms": number("flash-rest-ms"),
 }
 LED: Table = {
     "onnn,kernel-led": flag("kernel-led", True),

@@ -1,12 +1,13 @@
-"""The LV5239TA and LV52511MNZ, which differ only in their rows of board.parts."""
+"""The LV5239TA and LV52511MNZ, which differ only in their rows of parts.py."""
 
 from collections.abc import Sequence
 from functools import lru_cache
 
 from lvsvc._core import lib
-from lvsvc.board import parts
-from lvsvc.board.model import Chip, LvSetup
+from lvsvc.board.model import Chip
 from lvsvc.chips.driver import Driver
+from lvsvc.chips.lv import parts
+from lvsvc.chips.lv.setup import LvSetup
 from lvsvc.colors import RGB
 from lvsvc.errors import InvalidArgsError, NotSupportedError
 from lvsvc.text import either
@@ -16,7 +17,7 @@ _PWM_CODE_SHIFT = 5
 
 @lru_cache(maxsize=16)
 def _steps_ua(model: str, iref_ohms: float) -> tuple[int, ...]:
-    return parts.LV_PARTS[model].steps_ua(iref_ohms)
+    return parts.PARTS[model].steps_ua(iref_ohms)
 
 
 class LvDriver(Driver):

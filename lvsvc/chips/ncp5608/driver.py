@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 
 from lvsvc._core import lib
-from lvsvc.board import parts
-from lvsvc.board.model import Chip, Ncp5608Setup
+from lvsvc.board.model import Chip
+from lvsvc.chips.currents import highest_code
 from lvsvc.chips.driver import Driver
+from lvsvc.chips.ncp5608 import parts
+from lvsvc.chips.ncp5608.setup import Ncp5608Setup
 from lvsvc.errors import InvalidArgsError
 
 
@@ -15,19 +17,15 @@ class Ncp5608Driver(Driver):
     def __init__(self, config: Chip, setup: Ncp5608Setup) -> None:
         super().__init__(config)
         self.setup = setup
-        self._backlight_steps_ua = parts.ncp5608_steps_ua(
-            setup.backlight_iref_ohms, parts.NCP5608_BACKLIGHT_CODES
-        )
-        self.flash_steps_ua = parts.ncp5608_steps_ua(
-            setup.flash_iref_ohms, parts.NCP5608_FLASH_CODES
-        )
+        self._backlight_steps_ua = parts.steps_ua(setup.backlight_iref_ohms, parts.BACKLIGHT_CODES)
+        self.flash_steps_ua = parts.steps_ua(setup.flash_iref_ohms, parts.FLASH_CODES)
         self.core.kind = lib.LV_KIND_NCP5608
         self.core.connect_led4 = setup.backlight_leds == 4
         self._backlight = self.core.outputs[lib.LV_BACKLIGHT]
         self._torch = self.core.outputs[lib.LV_FLASH]
-        step_uv = parts.NCP5608_STEP_VOLTS * 1e6
+        step_uv = parts.STEP_VOLTS * 1e6
         self._backlight.step_ua = setup.backlight_leds * step_uv / setup.backlight_iref_ohms
-        self._torch.step_ua = parts.NCP5608_FLASH_LEDS * step_uv / setup.flash_iref_ohms
+        self._torch.step_ua = parts.FLASH_LEDS * step_uv / setup.flash_iref_ohms
         self.set_current_codes(self.current_codes([setup.backlight_limit_ua, setup.torch_limit_ua]))
         # For the next strobe that comes through the LED node.
         self.preset_ua, self.preset_us = self.max_strobe_ua, setup.flash_max_us
@@ -52,7 +50,7 @@ class Ncp5608Driver(Driver):
     @property
     def max_strobe_ua(self) -> int:
         steps_ua = self.flash_steps_ua
-        return steps_ua[parts.highest_code(steps_ua, self.setup.flash_limit_ua)]
+        return steps_ua[highest_code(steps_ua, self.setup.flash_limit_ua)]
 
     def strobe_code(self, microamps: int, duration_us: int) -> int:
         """Raises if the strobe is not allowed."""

@@ -1,11 +1,11 @@
-"""A platform that logs all that is sent through it."""
+"""A wrapper around a platform that logs every write and every change of a GPIO line."""
 
 import logging
 from collections.abc import Callable, Hashable
 from typing import Any
 
 from lvsvc.board.model import Board, Bus, GpioLine
-from lvsvc.bringup.words import describe
+from lvsvc.chips.describe import describe_write
 from lvsvc.transport.base import Line, Platform, Transport
 
 log = logging.getLogger(__name__)
@@ -44,7 +44,9 @@ class _TracedTransport:
         chips = {chip.address: chip for chip in bus.chips}
         for write in writes[0:count]:
             data = bytes(write.data[0 : write.length])
-            text = describe(write.address, write.first_register, data, chips.get(write.address))
+            text = describe_write(
+                write.address, write.first_register, data, chips.get(write.address)
+            )
             log.info("%s: %s", bus.name, text)
         return self._transport.send(writes, count)
 

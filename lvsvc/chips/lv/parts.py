@@ -1,19 +1,16 @@
-"""The datasheets' figures for each chip."""
+"""The datasheets' figures for the LV5239TA and LV52511MNZ."""
 
-from bisect import bisect_right
-from collections.abc import Sequence
 from typing import NamedTuple
 
-TWO_WIRE, THREE_WIRE, I2C = PROTOCOLS = ("2-wire", "3-wire", "i2c")
+from lvsvc.board.protocols import I2C, THREE_WIRE, TWO_WIRE
 
-SERIAL_MAX_HZ = 5_000_000
-I2C_MAX_HZ = 3_400_000
-
-LV_FIRST_ADDRESS = 0x40
-LV_IREF_ABOVE_OHMS = 10_000
-LV_PINS = tuple(f"{bank}{number}" for number in range(1, 9) for bank in "RGB")
+MAX_HZ = 5_000_000
+MAX_STRAPS = 56
+FIRST_ADDRESS = 0x40
+IREF_ABOVE_OHMS = 10_000
+PINS = tuple(f"{bank}{number}" for number in range(1, 9) for bank in "RGB")
 FULL_RATING_SVCC_V = 5.0
-LV_AMBIENT_C = (-25, 85)
+AMBIENT_C = (-25, 85)
 
 # Which outputs are open drain, for each level of the OUTSCT pin.
 OUTPUT_MODES = {"constant-current": range(0), "open-drain": range(24), "mixed": range(18, 24)}
@@ -34,7 +31,7 @@ class LvPart(NamedTuple):
     has_resistor_per_color: bool
 
     def allowed_w(self, ambient_c: float) -> float:
-        """It falls in a straight line from 25 °C to nothing at 150 °C."""
+        """The power that the chip may dissipate falls in a line, from 25 °C to 0 W at 150 °C."""
         return self.dissipation_w * min(1, (150 - ambient_c) / 125)
 
     def steps_ua(self, iref_ohms: float) -> tuple[int, ...]:
@@ -71,32 +68,10 @@ LV52511 = LvPart(
     has_resistor_per_color=True,
 )
 
-LV_PARTS = {part.model: part for part in (LV5239, LV52511)}
-
-NCP5608 = "ncp5608"
-NCP5608_ADDRESS = 0x39
-NCP5608_MAX_HZ = 400_000
-NCP5608_IREF_OHMS = (6_000, 600_000)
-NCP5608_PINS = ("backlight", "flash")
-NCP5608_FLASH_LEDS = 4
-NCP5608_FLASH_REGISTER = 0x02
-NCP5608_STEP_VOLTS = 6.0
-NCP5608_BACKLIGHT_CODES, NCP5608_BACKLIGHT_RATING_UA = 32, 30_000
-NCP5608_FLASH_CODES, NCP5608_FLASH_RATING_UA = 128, 100_000
+PARTS = {part.model: part for part in (LV5239, LV52511)}
 
 # Short names, part numbers and ordering codes.
 MODEL_NAMES = {
     **dict.fromkeys(("lv5239", "lv5239ta", "lv5239taz", "lv5239taz-nh"), LV5239.model),
     **dict.fromkeys(("lv52511", "lv52511mn", "lv52511mnz", "lv52511mnztxg"), LV52511.model),
-    **dict.fromkeys(("ncp5608", "ncp5608mt", "ncp5608mtr2g"), NCP5608),
 }
-
-
-def ncp5608_steps_ua(iref_ohms: float, codes: int) -> tuple[int, ...]:
-    """The current of each code, per LED."""
-    return tuple(round(code * NCP5608_STEP_VOLTS * 1e6 / iref_ohms) for code in range(codes))
-
-
-def highest_code(steps_ua: Sequence[int], microamps: int) -> int:
-    """The code of the highest step not above `microamps`, or -1."""
-    return bisect_right(steps_ua, microamps) - 1

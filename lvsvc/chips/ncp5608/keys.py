@@ -1,21 +1,41 @@
-"""The keys of an NCP5608."""
+"""Reading and checking the keys of an NCP5608, from a file or a device tree."""
 
-from lvsvc.board import parts
-from lvsvc.board.model import Ncp5608Setup
 from lvsvc.board.section import Section
+from lvsvc.board.tree.properties import Table, number
+from lvsvc.chips.ncp5608 import parts
+from lvsvc.chips.ncp5608.setup import Ncp5608Setup
 from lvsvc.text import milliamps
 
 KEYS = (
     *("backlight-iref-ohms", "backlight-leds", "backlight-max-ma", "flash-iref-ohms"),
     *("torch-max-ma", "flash-max-ma", "flash-max-ms", "flash-rest-ms"),
 )
+PROPERTIES: Table = {
+    "onnn,backlight-iref-ohms": number("backlight-iref-ohms"),
+    "onnn,flash-iref-ohms": number("flash-iref-ohms"),
+    "onnn,backlight-leds": number("backlight-leds"),
+    "onnn,backlight-max-microamp": number("backlight-max-ma", 1000),
+    "onnn,torch-max-microamp": number("torch-max-ma", 1000),
+    "flash-max-microamp": number("flash-max-ma", 1000),
+    "flash-max-timeout-us": number("flash-max-ms", 1000),
+    "onnn,flash-rest-ms": number("flash-rest-ms"),
+}
+# For each pin, the properties of its LED's node that set a limit, and the key that each lowers.
+LIMIT_KEYS = {
+    "backlight": {"led-max-microamp": "backlight-max-ma"},
+    "flash": {
+        "led-max-microamp": "torch-max-ma",
+        "flash-max-microamp": "flash-max-ma",
+        "flash-max-timeout-us": "flash-max-ms",
+    },
+}
 
 _DEFAULT_TORCH_UA = 20_000
 _DEFAULT_FLASH_UA = 50_000
 
 
 def read_addresses(section: Section) -> range:
-    address = parts.NCP5608_ADDRESS
+    address = parts.ADDRESS
     if section.value("address") not in (None, address, address << 1):
         section.reject("address", f"0x{address:x}, the only address of an NCP5608, or no key")
     return range(address, address + 1)
@@ -24,10 +44,10 @@ def read_addresses(section: Section) -> range:
 def read_setup(section: Section) -> Ncp5608Setup | None:
     section.require("backlight-iref-ohms", "6000")
     section.require("flash-iref-ohms", "6000")
-    backlight_ohms = section.number("backlight-iref-ohms", *parts.NCP5608_IREF_OHMS)
-    flash_ohms = section.number("flash-iref-ohms", *parts.NCP5608_IREF_OHMS)
-    backlight_rating_ua = parts.NCP5608_BACKLIGHT_RATING_UA
-    flash_rating_ua = parts.NCP5608_FLASH_RATING_UA
+    backlight_ohms = section.number("backlight-iref-ohms", *parts.IREF_OHMS)
+    flash_ohms = section.number("flash-iref-ohms", *parts.IREF_OHMS)
+    backlight_rating_ua = parts.BACKLIGHT_RATING_UA
+    flash_rating_ua = parts.FLASH_RATING_UA
     backlight_ua = _read_limit(
         section, "backlight-max-ma", backlight_rating_ua, backlight_rating_ua, backlight_ohms
     )
@@ -66,7 +86,7 @@ def _read_limit(
     leds_ua = section.microamps("max-current-ma")
     if leds_ua is not None and leds_ua < limit_ua:
         key, limit_ua = "max-current-ma", leds_ua
-    if iref_ohms and limit_ua < (step_ua := parts.ncp5608_steps_ua(iref_ohms, 2)[1]):
+    if iref_ohms and limit_ua < (step_ua := parts.steps_ua(iref_ohms, 2)[1]):
         message = f"{milliamps(limit_ua)} is below the lowest step"
         section.report(key, message, f"use at least {milliamps(step_ua)}, or fit a larger resistor")
     return limit_ua

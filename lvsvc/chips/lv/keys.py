@@ -1,10 +1,13 @@
-"""The keys of an LV5239TA or LV52511MNZ."""
+"""Reading and checking the keys of an LV5239TA or LV52511MNZ, from a file or a device tree."""
 
 from itertools import permutations
 
-from lvsvc.board import lines, parts
-from lvsvc.board.model import Heat, LvSetup
+from lvsvc.board import lines, protocols
 from lvsvc.board.section import Section, is_number
+from lvsvc.board.tree.properties import Table, flag, number, text
+from lvsvc.chips.currents import highest_code
+from lvsvc.chips.lv import parts
+from lvsvc.chips.lv.setup import Heat, LvSetup
 from lvsvc.text import either, milliamps
 
 KEYS = (
@@ -13,7 +16,19 @@ KEYS = (
     *("output-drop-v", "ambient-c"),
     *lines.RESET_KEYS,
 )
-MAX_COUNT = 56
+PROPERTIES: Table = {
+    "onnn,white-balance-percent": number("white-balance", 100),
+    "onnn,output-drop-microvolt": number("output-drop-v", 1_000_000, signed=True),
+    "onnn,ambient-millicelsius": number("ambient-c", 1000, signed=True),
+    "onnn,iref-ohms": number("iref-ohms"),
+    "onnn,current-microamp": number("current-ma", 1000),
+    "onnn,svcc-microvolt": number("svcc-v", 1_000_000, signed=True),
+    "onnn,color-order": text("color-order"),
+    "onnn,output-mode": text("output-mode"),
+    "onnn,open-drain-microamp": number("open-drain-ma", 1000),
+    "onnn,pwm-period-us": number("pwm-period-us"),
+    "onnn,no-group-writes": flag("group-writes", False),
+}
 
 _COLOR_ORDERS = tuple("".join(order) for order in permutations("rgb"))
 
@@ -21,9 +36,9 @@ _COLOR_ORDERS = tuple("".join(order) for order in permutations("rgb"))
 def read_addresses(section: Section, part: parts.LvPart, protocol: str | None) -> range:
     """The 7-bit addresses of the table's chips; empty if they are in doubt."""
     section.require("address", "0")
-    count = section.integer("count", 1, MAX_COUNT, 1)
-    straps = part.straps.get(protocol or parts.TWO_WIRE, max(part.straps.values()))
-    first, last = parts.LV_FIRST_ADDRESS, parts.LV_FIRST_ADDRESS + straps - 1
+    count = section.integer("count", 1, parts.MAX_STRAPS, 1)
+    straps = part.straps.get(protocol or protocols.TWO_WIRE, max(part.straps.values()))
+    first, last = parts.FIRST_ADDRESS, parts.FIRST_ADDRESS + straps - 1
     spellings = {n: a for a in range(first, last + 1) for n in (a - first, a, a << 1)}
     value = section.value("address")
     address = spellings.get(value) if is_number(value) and isinstance(value, int) else None
@@ -89,7 +104,7 @@ def read_setup(section: Section, part: parts.LvPart) -> LvSetup | None:
 
 def _read_resistors(section: Section, part: parts.LvPart) -> tuple[float, ...] | None:
     section.require("iref-ohms", "27_000")
-    iref_ohms = section.numbers("iref-ohms", parts.LV_IREF_ABOVE_OHMS + 1, 10_000_000)
+    iref_ohms = section.numbers("iref-ohms", parts.IREF_ABOVE_OHMS + 1, 10_000_000)
     if iref_ohms and len(iref_ohms) == 3 and not part.has_resistor_per_color:
         section.report("iref-ohms", f"an {part.model} has one resistor", "give one number")
         return None
@@ -120,7 +135,7 @@ def _current_code(
     elif wanted_ua < steps_ua[0]:
         message = f"{milliamps(wanted_ua)} is below the lowest step"
         section.report("current-ma", message, f"use at least {lowest}, or fit a larger resistor")
-    return parts.highest_code(steps_ua, wanted_ua)
+    return highest_code(steps_ua, wanted_ua)
 
 
 def _read_open_drain(
@@ -146,7 +161,7 @@ def _read_heat(section: Section, part: parts.LvPart, mode: str | None) -> Heat |
     drop_v = section.number(
         "output-drop-v", 0.01 if mode == "open-drain" else part.least_drop_v, 42
     )
-    ambient_c = section.number("ambient-c", *parts.LV_AMBIENT_C)
+    ambient_c = section.number("ambient-c", *parts.AMBIENT_C)
     return None if drop_v is None or ambient_c is None else Heat(drop_v, ambient_c)
 
 

@@ -1,0 +1,19 @@
+"""Sending a few writes to a real bus without the service, as `cleanup` and `doctor` do."""
+
+from collections.abc import Sequence
+from contextlib import closing
+
+from lvsvc._core import ffi
+from lvsvc.board.model import Bus, Wiring
+from lvsvc.chips.family import RegisterWrite
+from lvsvc.transport.linux import Linux
+
+
+def send_once(wiring: Wiring, writes: Sequence[RegisterWrite]) -> dict[int, str]:
+    """Open the bus, send the writes and close it. Returns why each address failed, if any did.
+
+    Raises DeviceError if the whole bus failed.
+    """
+    with closing(Linux().open_bus(Bus("", wiring, None, 0, "off", None, ()))) as transport:
+        fields = [[each.address, each.register, len(each.data), list(each.data)] for each in writes]
+        return transport.send(ffi.new("struct lv_write[]", fields), len(writes))
