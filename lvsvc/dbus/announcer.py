@@ -1,6 +1,7 @@
 """Signals: only for real changes, and at most ten times a second."""
 
 import asyncio
+import logging
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -8,6 +9,8 @@ from lvsvc.dbus.standard import all_values
 from lvsvc.dbus.table import Export
 from lvsvc.ipc import library, names
 from lvsvc.ipc.library import Message, Variant
+
+log = logging.getLogger(__name__)
 
 _PAUSE_S = 0.11
 # While the broker is this far behind, changes pile up here, where each object has one entry.
@@ -30,23 +33,26 @@ class Announcer:
         self._connection = connection
         self._exports = exports
         self._announced = {path: _signalled_values(export) for path, export in exports.items()}
-        self._suspects: dict[str, None] = {}
+        self._unchecked: dict[str, None] = {}
         self._paused = False
 
     def check(self, paths: Iterable[str]) -> None:
         """Announce whatever has changed on these objects, or that they have come or gone."""
-        self._suspects.update(dict.fromkeys(paths))
+        self._unchecked.update(dict.fromkeys(paths))
         if not self._paused:
-            self._announce_suspects()
+            self._announce_unchecked()
 
-    def _announce_suspects(self) -> None:
+    def _announce_unchecked(self) -> None:
         self._paused = library.unsent_messages(self._connection) > _MAX_UNSENT_MESSAGES
         if not self._paused:
-            suspects, self._suspects = self._suspects, {}
-            for path in suspects:
-                self._announce(path)
+            paths, self._unchecked = self._unchecked, {}
+            for path in paths:
+                try:
+                    self._announce(path)
+                except Exception:
+                    log.exception("the changes of %s cannot be announced", path)
         if self._paused:
-            asyncio.get_running_loop().call_later(_PAUSE_S, self._announce_suspects)
+            asyncio.get_running_loop().call_later(_PAUSE_S, self._announce_unchecked)
 
     def _announce(self, path: str) -> None:
         export, before = self._exports.get(path), self._announced.pop(path, None)

@@ -1,13 +1,18 @@
-"""Answering method calls, each caller's in the order in which they arrive.
+"""Answers D-Bus method calls, each caller's in the order in which they arrive.
 
-The libraries' own service classes cannot tell a method its caller, announce objects from the
-wrong path, and start a task for each call.
+Every call that is taken from the queue ends in `_reply`, exactly once. It is answered as a success
+only if its handler, and any future that the handler returned, succeeded.
+
+The libraries' own service classes are not used, because they cannot tell a method its caller,
+they announce objects from the wrong path, and they start a task for each call.
 """
 
 import asyncio
+import concurrent.futures
+import inspect
 import logging
 import socket
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -23,6 +28,8 @@ from lvsvc.text import printable, quoted, suggest
 log = logging.getLogger(__name__)
 
 _MAX_UNSENT_REPLIES = 256
+# CancelledError is no Exception, and a handler raises it by reading a cancelled future.
+_FAILURES = (Exception, asyncio.CancelledError)
 
 
 class Dispatcher:
@@ -30,6 +37,8 @@ class Dispatcher:
         self._owners = owners
         self._connection = connection
         self._exports = exports
+        # The event loop holds its tasks only weakly.
+        self._awaited: set[asyncio.Future[Any]] = set()
         self._queues = CallQueues(self._handle, lambda: self._unsent > _MAX_UNSENT_REPLIES)
         connection.add_message_handler(self._on_message)
 
@@ -42,10 +51,10 @@ class Dispatcher:
         library.close_descriptors(message)
         if message.message_type is not MessageType.METHOD_CALL:
             return False
-        # A broker that takes no replies gets no more of them.
+        # If the broker has stopped reading, refusals are dropped so that they cannot fill memory.
         if not self._queues.add(message) and self._unsent < MAX_PENDING:
             text = f"too many calls are pending; each caller may have {MAX_PENDING_PER_CALLER}"
-            self._send(message, Message.new_error(message, LimitExceededError.dbus_name, text))
+            self._send_or_fail(message, partial(_error_reply, message, LimitExceededError(text)))
         return True
 
     def _handle(self, message: Any) -> None:
@@ -58,13 +67,10 @@ class Dispatcher:
                 )
             caller = [Caller(message.sender, self._owners)] if method.wants_caller else []
             result = method.handler(subject, *message.body, *caller)
-        except Exception as error:
+        except _FAILURES as error:
             self._refuse(message, error)
-            return
-        if isinstance(result, asyncio.Future):
-            result.add_done_callback(partial(self._finish, message, method))
         else:
-            self._answer(message, method, result)
+            self._answer_when_done(message, method, result)
 
     def _find(self, message: Any) -> tuple[Any, Method]:
         place = Place(message.path, self._exports)
@@ -86,34 +92,79 @@ class Dispatcher:
         advice = suggest(message.member, known, "introspection lists them")
         raise StandardError("UnknownMethod", f"there is no method {message.member}; {advice}")
 
-    def _finish(self, message: Any, method: Method, future: "asyncio.Future[Any]") -> None:
+    def _answer_when_done(self, message: Any, method: Method, result: object) -> None:
+        try:
+            future = _as_future(result)
+        except _FAILURES as error:
+            self._refuse(message, error)
+            return
+        if future is None:
+            self._reply(message, partial(_success_reply, message, method, result))
+        else:
+            self._awaited.add(future)
+            future.add_done_callback(partial(self._on_done, message, method))
+
+    def _on_done(self, message: Any, method: Method, future: "asyncio.Future[Any]") -> None:
+        self._awaited.discard(future)
         if future.cancelled():
             self._refuse(message, Error("the service is stopping"))
-        elif error := future.exception():
+        elif (error := future.exception()) is not None:
             self._refuse(message, error)
         else:
-            self._answer(message, method, future.result())
-
-    def _answer(self, message: Any, method: Method, result: object) -> None:
-        signature, descriptors = signature_of(method.output), []
-        if isinstance(result, socket.socket):
-            descriptors, result = [result.detach()], 0  # the body holds an index
-        body = [result] if signature else []
-        self._reply(message, Message.new_method_return(message, signature, body, descriptors))
+            self._answer_when_done(message, method, future.result())
 
     def _refuse(self, message: Any, error: BaseException) -> None:
-        if not isinstance(error, Error):
-            log.error("%s crashed", message.member, exc_info=error)
-            error = Error(f"internal error ({type(error).__name__}); the service's log has more")
-        text = "\n".join(map(printable, str(error).split("\n")))
-        self._reply(message, Message.new_error(message, error.dbus_name, text))
+        self._reply(message, partial(_error_reply, message, error))
 
-    def _reply(self, message: Any, reply: Any) -> None:
+    def _reply(self, message: Any, build_reply: Callable[[], Any]) -> None:
         self._queues.finished(message)
-        self._send(message, reply)
+        self._send_or_fail(message, build_reply)
+
+    def _send_or_fail(self, message: Any, build_reply: Callable[[], Any]) -> None:
+        """Send the reply, or an internal error if it cannot be built or sent. Never raises."""
+        try:
+            self._send(message, build_reply())
+        except _FAILURES as error:
+            try:
+                self._send(message, _crash_reply(message, error))
+            except _FAILURES:
+                log.exception("%s cannot be answered", message.member)
 
     def _send(self, message: Any, reply: Any) -> None:
         if message.flags & MessageFlag.NO_REPLY_EXPECTED:
             library.close_descriptors(reply)
         else:
             library.send(self._connection, reply)
+
+
+def _as_future(result: object) -> "asyncio.Future[Any] | None":
+    """Return a future for any kind of unfinished work, or None for a plain result."""
+    if isinstance(result, concurrent.futures.Future):
+        return asyncio.wrap_future(result)
+    if result is not None and inspect.isawaitable(result):
+        return asyncio.ensure_future(result)
+    return None
+
+
+def _success_reply(message: Any, method: Method, result: object) -> Any:
+    signature = signature_of(method.output)
+    if not isinstance(result, socket.socket):
+        return Message.new_method_return(message, signature, [result] if signature else [], [])
+    with result:
+        # The body holds the descriptor's index. The reply owns the descriptor once it is built.
+        reply = Message.new_method_return(message, signature, [0], [result.fileno()])
+        result.detach()
+    return reply
+
+
+def _error_reply(message: Any, error: BaseException) -> Any:
+    if not isinstance(error, Error):
+        return _crash_reply(message, error)
+    text = "\n".join(map(printable, str(error).split("\n")))
+    return Message.new_error(message, error.dbus_name, text)
+
+
+def _crash_reply(message: Any, error: BaseException) -> Any:
+    log.error("%s crashed", message.member, exc_info=error)
+    text = f"internal error ({type(error).__name__}); the service's log has more"
+    return Message.new_error(message, Error.dbus_name, text)

@@ -1,4 +1,4 @@
-"""Calls take turns by caller, so that one busy client starves neither the others nor the loop."""
+"""Queues D-Bus calls by caller, so that a busy client starves neither others nor the loop."""
 
 import asyncio
 import time
@@ -23,7 +23,7 @@ class CallQueues:
         self._total = 0
 
     def add(self, message: Any) -> bool:
-        """False if there are too many. Else the call is pending until finished() is called."""
+        """Queue a call, which is pending until `finished`. Return False if too many are pending."""
         allowed = MAX_PENDING_PER_CALLER if self._total < MAX_PENDING else _ALWAYS_ALLOWED
         if self._pending[message.sender] >= allowed:
             return False
@@ -41,13 +41,22 @@ class CallQueues:
             del self._pending[message.sender]
 
     def _take_turns(self) -> None:
-        end_s = time.monotonic() + _TURN_S
-        while self._waiting and time.monotonic() < end_s and not self._is_congested():
-            queue = self._waiting.pop(sender := next(iter(self._waiting)))
-            message = queue.popleft()
-            if queue:
-                self._waiting[sender] = queue
-            self._handle(message)
-        if self._waiting:
-            pause_s = _CONGESTION_PAUSE_S if self._is_congested() else 0
-            asyncio.get_running_loop().call_later(pause_s, self._take_turns)
+        pause_s = _CONGESTION_PAUSE_S
+        try:
+            end_s = time.monotonic() + _TURN_S
+            while self._waiting and time.monotonic() < end_s and not self._is_congested():
+                self._handle(self._next_message())
+            if not self._is_congested():
+                pause_s = 0
+        finally:
+            # `add` starts only an empty queue, so this must happen even after an exception.
+            if self._waiting:
+                asyncio.get_running_loop().call_later(pause_s, self._take_turns)
+
+    def _next_message(self) -> Any:
+        """Take the first caller's oldest call, and move that caller to the back."""
+        queue = self._waiting.pop(sender := next(iter(self._waiting)))
+        message = queue.popleft()
+        if queue:
+            self._waiting[sender] = queue
+        return message

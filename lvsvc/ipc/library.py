@@ -137,26 +137,33 @@ def unsent_messages(connection: Any) -> int:
 
 
 def send(connection: Any, message: Any) -> None:
-    """Send without waiting, and then close the message's descriptors."""
+    """Send without waiting, and then close the message's descriptors, also if this raises."""
 
     def sent(future: "asyncio.Future[None]") -> None:
         close_descriptors(message)
         if not future.cancelled():
             future.exception()  # a lost connection is reported once, elsewhere
 
-    if connection.connected:
-        connection.send(message).add_done_callback(sent)
-    else:
+    if not connection.connected:
         close_descriptors(message)
+        return
+    try:
+        if NAME == "dbus_next" and _holds_nul(message.body):
+            raise ValueError("D-Bus cannot carry a string with a NUL character")
+        connection.send(message).add_done_callback(sent)
+    except BaseException:
+        close_descriptors(message)
+        raise
 
 
 def close_descriptors(message: Any) -> None:
     while message.unix_fds:
-        os.close(message.unix_fds.pop())
+        with suppress(OSError):  # Linux frees the descriptor even if closing reports an error
+            os.close(message.unix_fds.pop())
 
 
 def _holds_nul(value: object) -> bool:
-    """dbus-next would send it, and the broker would hang up."""
+    """Look for a string with a NUL, which dbus-next would send, making the broker hang up."""
     if isinstance(value, dict):
         return _holds_nul([*value, *value.values()])
     if isinstance(value, list | tuple):
