@@ -1,4 +1,4 @@
-"""Small pieces of messages."""
+"""Helpers for text: wording messages, escaping names, and decoding files."""
 
 import codecs
 import re

@@ -1,4 +1,4 @@
-"""lvsvc bridge"""
+"""The bridge, which receives sACN or DDP from the network and streams it to the service."""
 
 import logging
 import os
@@ -39,7 +39,7 @@ class Settings(NamedTuple):
 
 
 class _Bridge:
-    """One protocol, from its sockets to its stream."""
+    """Carries one protocol's frames from its sockets to its own stream."""
 
     def __init__(self, protocol: str, settings: Settings) -> None:
         self._protocol, self._settings = protocol, settings

@@ -1,4 +1,4 @@
-"""lvsvc claims, by which the udev rules give the service only the nodes that it needs."""
+"""Finds out whether a board uses a device node, so that udev grants the service only those."""
 
 import os
 from contextlib import suppress

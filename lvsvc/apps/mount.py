@@ -1,4 +1,4 @@
-"""lvsvc mount"""
+"""Mounts the LED nodes, as root, for a sandboxed service that cannot mount them itself."""
 
 import socket
 import time

@@ -1,4 +1,4 @@
-"""Showing pictures on time."""
+"""The player, which streams an image, an animation or raw video to the service on time."""
 
 import math
 import select
@@ -15,7 +15,7 @@ from lvsvc.content.pictures import Picture, from_image, from_pipe
 
 _DEFAULT_FPS = 30
 _PROGRESS_S = 0.25
-# A source that is slower than its content never catches up, and must still be seen.
+# A source that is too slow never catches up, so a late picture is shown at least this often.
 _LONGEST_FREEZE_S = 0.1
 
 
@@ -70,13 +70,13 @@ def _pictures(settings: Settings, layout: Layout, goes_on: Callable[[], bool]) -
 
 
 def looped(pictures: Iterable[Picture]) -> Iterator[Picture]:
-    """They are kept from the first round, since a pipe cannot be read twice."""
-    kept = []
+    """Repeat pictures for ever. The first round is stored, since a pipe cannot be read twice."""
+    stored = []
     for picture in pictures:
-        kept.append(picture._replace(waited_s=0.0))
+        stored.append(picture._replace(waited_s=0.0))
         yield picture
-    while kept:
-        yield from kept
+    while stored:
+        yield from stored
 
 
 class Player:
@@ -85,16 +85,17 @@ class Player:
         self.shown = self.dropped = 0
 
     def play(self, pictures: Iterable[Picture], seconds: float = math.inf) -> None:
-        """A picture whose time has passed is dropped, unless it is the last."""
+        """Show each picture on time. A late one is dropped, unless it is the last."""
         due_s, end_s, behind_s, overdue = None, math.inf, 0.0, None
         for picture in pictures:
             now_s = time.monotonic()
             if due_s is None:
                 due_s, end_s = now_s, now_s + seconds
-            # Dropping cannot catch up with a source that kept us waiting.
+            # Time spent waiting for a live source delays the schedule; dropping would not help.
             due_s = max(due_s, min(due_s + picture.waited_s, now_s))
             due_s += math.inf if picture.duration_s is None else picture.duration_s
-            self.dropped += overdue is not None
+            if overdue is not None:
+                self.dropped += 1
             behind_s = behind_s if overdue else now_s
             is_dropped = due_s <= now_s and now_s - behind_s < _LONGEST_FREEZE_S
             overdue = picture if is_dropped else None

@@ -1,4 +1,4 @@
-"""A dbus-daemon of our own, which needs no root and no session."""
+"""Runs a private dbus-daemon for the demo and the tests. It needs no root and no login."""
 
 import html
 import shutil
@@ -24,7 +24,7 @@ _CONFIG = """<busconfig>
 
 @contextmanager
 def running(command: list[str], **options: Any) -> Iterator["subprocess.Popen[str]"]:
-    """A process that Ctrl-C does not reach, and that ends with the block."""
+    """Run a process until the block ends. Ctrl-C in the terminal does not reach it."""
     with subprocess.Popen(command, text=True, start_new_session=True, **options) as process:
         try:
             yield process
@@ -34,7 +34,7 @@ def running(command: list[str], **options: Any) -> Iterator["subprocess.Popen[st
 
 @contextmanager
 def private_bus(folder: Path) -> Iterator[str]:
-    """Yields the bus's address."""
+    """Run a dbus-daemon in the folder until the block ends, and yield its address."""
     if shutil.which("dbus-daemon") is None:
         raise Error("dbus-daemon is not installed; its package is usually dbus-daemon or dbus")
     address = f"unix:path={quote(str(folder / 'bus'))}"

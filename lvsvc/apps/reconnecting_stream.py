@@ -1,4 +1,4 @@
-"""A stream that comes back, with its last frame, when the service does."""
+"""A stream that reconnects when the service restarts, and then sends its last frame again."""
 
 import logging
 import select
@@ -24,7 +24,11 @@ class ReconnectingStream:
         self.frame_size = 0  # until the first connection
 
     def keep_up(self) -> None:
-        """Before the first connection, an error that waiting cannot cure is raised."""
+        """Reconnect if the stream has closed. Call this regularly.
+
+        Until the first connection, an error that waiting cannot cure, such as an unknown target, is
+        raised. Later errors are logged.
+        """
         if self._stream and select.select([self._stream], [], [], 0)[0]:
             self._close()
         if self._stream or time.monotonic() < self._retry_s:

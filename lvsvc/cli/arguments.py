@@ -1,4 +1,4 @@
-"""Every command and flag."""
+"""Declares every command and flag. The man page and the shell's completion follow from it."""
 
 import argparse
 from pathlib import Path
@@ -81,7 +81,7 @@ def _add_client_commands(commands: Commands) -> None:
     trigger.add_argument("--pattern", metavar="'LEVEL MS ...'", help="each level ramps to the next")
     trigger.add_argument("--repeat", type=int, metavar="N", help="of a pattern; -1 is for ever")
 
-    flash = commands.add("flash", "control.flash", "fire an NCP5608's flash", "session")
+    flash = commands.add("flash", "control.flash", "fire a chip's flash", "session")
     flash.add_argument("chip", nargs="?", help="needed if the board has several")
     flash.add_argument("--ma", type=number(0.001, 1e6), help="per LED (default: the most allowed)")
     flash.add_argument("--ms", type=number(0.001, 1e6), help="duration (default: the most allowed)")

@@ -1,4 +1,4 @@
-"""lvsvc complete, which the shell calls with the line so far in COMP_LINE."""
+"""`lvsvc complete`: completes the command line that the shell passes in COMP_LINE."""
 
 import argparse
 import os
@@ -15,7 +15,8 @@ from lvsvc.errors import Error
 def run(arguments: Namespace) -> None:
     line = os.environ.get("COMP_LINE", "")
     line = line[: int(os.environ.get("COMP_POINT", len(line)))]
-    *before, word = [*line.split()[1:], *[""] * line.endswith(" ")] or [""]
+    before = line.split()[1:]
+    word = before.pop() if before and not line.endswith(" ") else ""
     # bash also breaks words at colons, and wants only the part that it passes as its second word.
     known = len(word) - len(arguments.words[1]) if len(arguments.words) > 1 else 0
     for candidate in _candidates(before, word):

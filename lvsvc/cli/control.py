@@ -1,4 +1,4 @@
-"""The commands that change what the LEDs show."""
+"""The commands that change what the LEDs show, such as `lvsvc set` and `lvsvc flash`."""
 
 import sys
 from argparse import Namespace
@@ -50,11 +50,13 @@ def flash(arguments: Namespace) -> None:
     with Client(session=arguments.session) as client:
         flashes = {chip.name: chip.flash for chip in client.chips() if chip.flash}
         if not flashes:
-            raise InvalidArgsError("the board has no NCP5608, and so no flash")
+            raise InvalidArgsError("the board has no chip with a flash")
         name = arguments.chip or next(iter(flashes))
         if name not in flashes or (len(flashes) > 1 and not arguments.chip):
             problem = (
-                f"{quoted(name)} is no NCP5608" if arguments.chip else "there are several flashes"
+                f"{quoted(name)} is no chip with a flash"
+                if arguments.chip
+                else "there are several flashes"
             )
             raise InvalidArgsError(f"{problem}; name {either(flashes)}")
         if arguments.stop:

@@ -1,4 +1,4 @@
-"""The entry point. Errors leave it as a line or two, never as a traceback."""
+"""The lvsvc command's entry point. It prints an error as a line or two, never a traceback."""
 
 import importlib
 import io
@@ -22,7 +22,7 @@ def main(argv: list[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
     except BrokenPipeError:
-        # Or Python would try again at exit, and complain.
+        # Otherwise Python would flush the broken pipe again at exit, and complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 128 + signal.SIGPIPE
     except (Error, OSError) as error:

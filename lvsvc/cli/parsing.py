@@ -18,7 +18,7 @@ class Parser(argparse.ArgumentParser):
 
 
 def _path(text: str) -> Path:
-    """Absolute, since libfuse changes the working directory."""
+    """Make the path absolute, since libfuse changes the working directory."""
     return Path(text).absolute()
 
 

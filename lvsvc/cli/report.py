@@ -1,4 +1,4 @@
-"""lvsvc list and get"""
+"""`lvsvc list` and `lvsvc get`: print what the running service has and shows."""
 
 from argparse import Namespace
 from dataclasses import asdict
@@ -50,7 +50,9 @@ def _bus_row(bus: BusInfo) -> tuple[object, ...]:
 
 
 def _chip_row(chip: ChipInfo) -> tuple[object, ...]:
-    state = ": ".join(filter(None, (chip.state + ", limited" * chip.limited, chip.last_error)))
+    state = f"{chip.state}, limited" if chip.limited else chip.state
+    if chip.last_error:
+        state += f": {chip.last_error}"
     return (
         chip.name,
         chip.model,
@@ -62,7 +64,7 @@ def _chip_row(chip: ChipInfo) -> tuple[object, ...]:
 
 
 def _layer_row(layer: LayerInfo) -> tuple[object, ...]:
-    writer = (layer.writer or "-") + " (stream)" * layer.is_stream
+    writer = (layer.writer or "-") + (" (stream)" if layer.is_stream else "")
     priority = "bottom" if layer.name == "default" else layer.priority
     return layer.name, priority, writer, len(layer.covered), len(layer.shown)
 
@@ -77,7 +79,7 @@ def get(arguments: Namespace) -> None:
 
 
 def as_text(levels: bytes) -> str:
-    """As `lvsvc set` takes them."""
+    """Format levels in the way that `lvsvc set` takes them."""
     return ",".join(map(str, levels))
 
 

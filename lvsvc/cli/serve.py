@@ -1,4 +1,4 @@
-"""lvsvc serve"""
+"""`lvsvc serve`: runs the service."""
 
 import asyncio
 from argparse import Namespace

@@ -1,4 +1,4 @@
-"""lvsvc trigger"""
+"""`lvsvc trigger`: shows or starts the triggers of LEDs."""
 
 from argparse import Namespace
 from dataclasses import asdict

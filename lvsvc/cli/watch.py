@@ -1,4 +1,4 @@
-"""lvsvc watch"""
+"""`lvsvc watch`: draws the LEDs in the terminal as they change."""
 
 import json
 import math
@@ -37,7 +37,7 @@ def run(arguments: Namespace) -> None:
 def _changes(
     client: Client, target: str, seconds: float | None
 ) -> Iterator[list[tuple[LedInfo, bytes]]]:
-    """Polls, since frames send no signals."""
+    """Yield each new frame. This polls, since the service sends no signal for a frame."""
     end_s = time.monotonic() + (math.inf if seconds is None else seconds)
     leds, last = client.leds(target), None
     while True:

@@ -1,3 +1,5 @@
+"""The `Client` class, through which a Python program controls the LEDs."""
+
 from collections.abc import Mapping, Sequence
 from typing import Any, Self, Unpack
 
@@ -19,6 +21,9 @@ from lvsvc.client._targets import ALL, Target
 from lvsvc.errors import InvalidArgsError, NotSupportedError
 from lvsvc.ipc import library, names
 
+# Only a chip with a flash has these properties.
+_FLASH_LIMITS = ("StepMicroamp", "MaxMicroamp", "MaxDurationUs", "RestUs")
+
 
 class Client:
     """A connection to the service. Its methods block, and any thread may call them.
@@ -34,6 +39,7 @@ class Client:
         self._known: dict[str, Target] = {}
 
     def close(self) -> None:
+        """Disconnect. Transient layers are released, and later calls raise `UnavailableError`."""
         self._connection.close()
 
     def __enter__(self) -> Self:
@@ -43,10 +49,11 @@ class Client:
         self.close()
 
     def is_running(self) -> bool:
-        """Unlike any other call, this never starts the service."""
+        """Tell whether the service is running. Unlike any other call, this never starts it."""
         return self._connection.has_owner()
 
     def buses(self) -> list[BusInfo]:
+        """Return every bus of the board, with its state and statistics."""
         fields = ("Name", "Protocol", "Device", "SpeedHz", "State", "FrameSize", "Statistics")
         return [
             BusInfo(*map(p.__getitem__, fields))
@@ -55,19 +62,20 @@ class Client:
         ]
 
     def chips(self) -> list[ChipInfo]:
+        """Return every chip of the board, with its settings and state."""
         objects = self._objects()
         return [_chip(p, objects[p["Bus"]]["Name"]) for p in objects.values() if "Model" in p]
 
     def leds(self, target: str = ALL) -> list[LedInfo]:
-        """In the order of the target's frame."""
+        """Return the target's LEDs, in the order in which its frame lists them."""
         return self._resolve(target, fresh=True).leds
 
     def layers(self) -> list[LayerInfo]:
-        """From the top."""
+        """Return every layer, the topmost first."""
         rows = self._call(names.ROOT, "Manager.ListLayers")
         return [
-            LayerInfo(a, b, c, d, tuple(covered), tuple(shown))
-            for a, b, c, d, covered, shown in rows
+            LayerInfo(name, priority, writer, is_stream, tuple(covered), tuple(shown))
+            for name, priority, writer, is_stream, covered, shown in rows
         ]
 
     def set(self, target: str, color: Color, **options: Unpack[Options]) -> None:
@@ -80,7 +88,11 @@ class Client:
         self._call(names.ROOT, "Manager.SetLeds", "a{say}a{sv}", levels, as_variants(options))
 
     def set_frame(self, target: str, levels: Any, **options: Unpack[Options]) -> None:
-        """`levels` is any buffer of bytes, or a sequence of whole numbers."""
+        """Set every LED of the target at once.
+
+        `levels` is any buffer of bytes, or a sequence of whole numbers. It has one level for each
+        colour of each LED, in the order of `leds(target)`.
+        """
         found = self._resolve(target)
         if found.kind == "led":
             self.set_leds({found.name: levels}, **options)
@@ -90,7 +102,7 @@ class Client:
             )
 
     def stream(self, target: str = ALL, **options: Unpack[Options]) -> Stream:
-        """The fast way to send frames to a chip, a bus or the whole board."""
+        """Open a stream, which is the fast way to send frames to a chip, a bus or the board."""
         found = self._resolve(target, fresh=True)
         fd = self._call(found.path, "Output.OpenStream", "a{sv}", as_variants(options))
         return Stream(fd, sum(len(led.colors) for led in found.leds))
@@ -108,13 +120,14 @@ class Client:
         )
 
     def triggers(self) -> dict[str, TriggerInfo]:
-        """For each LED that has one."""
+        """Return the trigger of each LED that has one, by the LED's name."""
         return {
             led: TriggerInfo(name, {key: variant.value for key, variant in settings.items()})
             for led, (name, settings) in self._call(names.ROOT, "Manager.ListTriggers").items()
         }
 
     def get_brightness(self) -> int:
+        """Return the master brightness, from 0 to 255."""
         return int(self._call(names.ROOT, f"{names.PROPERTIES}.Get", "ss", "", "Brightness").value)
 
     def set_brightness(self, level: int, *, fade_ms: int = 0) -> None:
@@ -123,13 +136,14 @@ class Client:
         self._call(names.ROOT, "Manager.SetBrightness", "ya{sv}", to_bytes([level])[0], options)
 
     def get_frame(self, target: str = ALL) -> bytes:
+        """Return the target's levels, in the form that `set_frame` takes."""
         found = self._resolve(target)
         if found.kind == "led":
             return self.get_leds(f"chip/{found.leds[0].chip}")[found.name]
         return bytes(self._call(found.path, "Output.GetFrame"))
 
     def get_leds(self, target: str = ALL) -> dict[str, bytes]:
-        """The levels of each LED of the target."""
+        """Return the levels of each LED of the target, by the LED's name."""
         found = self._resolve(target, fresh=True)
         if found.kind == "led":
             return {found.name: self.get_frame(target)}
@@ -137,10 +151,15 @@ class Client:
         return {led.name: bytes(next(frame, 0) for _ in led.colors) for led in found.leds}
 
     def set_currents(self, chip: str, microamps: Sequence[int]) -> None:
-        """One current, or red, green and blue; on an NCP5608, backlight and torch."""
+        """Set the currents that flow at level 255, to the highest steps not above those given.
+
+        An RGB chip takes one current, or red, green and blue. A chip with a flash takes the
+        backlight's and the torch's. `ChipInfo.currents_microamp` has the same order.
+        """
         self._call(self._chip_path(chip), "Chip.SetCurrents", "au", list(microamps))
 
     def set_pwm_period(self, chip: str, period_us: int) -> None:
+        """Set a chip's PWM period. A chip whose period is fixed raises `NotSupportedError`."""
         self._call(self._chip_path(chip), "Chip.SetPwmPeriod", "u", period_us)
 
     def reset(self, target: str = ALL) -> None:
@@ -155,14 +174,18 @@ class Client:
         self._call(names.ROOT, "Manager.Reload")
 
     def strobe(self, chip: str, microamps_per_led: int, duration_us: int) -> None:
-        """Fire an NCP5608's flash. Returns once it is lit."""
+        """Fire a chip's flash, and return once it is lit.
+
+        This raises `BusyError` while an earlier strobe is lit or the flash is resting.
+        """
         self._call(self._flash_path(chip), "Flash.Strobe", "uu", microamps_per_led, duration_us)
 
     def stop_strobe(self, chip: str) -> None:
+        """End a strobe early. The torch returns to its level."""
         self._call(self._flash_path(chip), "Flash.Stop")
 
     def simulated_outputs(self) -> dict[str, list[SimulatedOutput]]:
-        """What each chip's pins do, if the service runs with --simulate."""
+        """Return what each chip's pins do, by chip. The service must run with --simulate."""
         chips = self._call(names.ROOT, "Simulator.GetOutputs")
         return {name: list(map(SimulatedOutput, *columns)) for name, columns in chips.items()}
 
@@ -174,14 +197,14 @@ class Client:
         }
 
     def _resolve(self, target: str, fresh: bool = False) -> Target:
-        """Remembers the answer, so that a frame takes one call."""
+        """Look a target up. The answer is cached, so that sending a frame takes only one call."""
         if fresh or target not in self._known:
             rows = self._call(names.ROOT, "Manager.ListLeds")
             leds = [LedInfo(name, bus, chip, tuple(c), tuple(o)) for name, bus, chip, c, o in rows]
             try:
                 self._known[target] = _targets.resolve(target, leds)
             except InvalidArgsError:
-                # Some buses and chips have no LEDs to tell of them.
+                # A bus or chip without LEDs does not appear in the list of LEDs.
                 objects = self._objects().values()
                 others = [("chip" if "Model" in p else "bus", p["Name"]) for p in objects]
                 self._known[target] = _targets.resolve(target, leds, others)
@@ -192,14 +215,15 @@ class Client:
 
     def _flash_path(self, chip: str) -> str:
         found = self._resolve("chip/" + chip.removeprefix("chip/"))
-        model = self._call(found.path, f"{names.PROPERTIES}.Get", "ss", "", "Model").value
-        if model != "ncp5608":
+        values = self._call(found.path, f"{names.PROPERTIES}.GetAll", "s", "")
+        if _FLASH_LIMITS[0] not in values:
+            model = values["Model"].value
             raise NotSupportedError(f"{found.name} is an {model}, which has no flash")
         return found.path
 
 
 def _chip(values: dict[str, Any], bus: str) -> ChipInfo:
-    limits = ("StepMicroamp", "MaxMicroamp", "MaxDurationUs", "RestUs")
+    has_flash = _FLASH_LIMITS[0] in values
     return ChipInfo(
         name=values["Name"],
         model=values["Model"],
@@ -211,5 +235,5 @@ def _chip(values: dict[str, Any], bus: str) -> ChipInfo:
         pwm_period_us=values["PwmPeriodUs"],
         limited=values["Limited"],
         frame_size=values["FrameSize"],
-        flash=FlashLimits(*(values[name] for name in limits)) if limits[0] in values else None,
+        flash=FlashLimits(*(values[name] for name in _FLASH_LIMITS)) if has_flash else None,
     )

@@ -1,4 +1,4 @@
-"""Colours as people write them."""
+"""Turns the colours and levels that a caller passes into bytes for the service."""
 
 from collections.abc import Sequence
 from typing import TypeAlias
@@ -14,7 +14,7 @@ _FORMS = "use a name such as orange, #ff8000, a level from 0 to 255, 40%, or 255
 
 
 def levels_for(led: LedInfo, color: Color) -> bytes:
-    """One level for each colour of the LED."""
+    """Return one level for each colour of the LED."""
     if isinstance(color, str):
         text = color.strip().lower()
         if rgb := parse_rgb(text):
@@ -33,7 +33,7 @@ def levels_for(led: LedInfo, color: Color) -> bytes:
 
 
 def to_bytes(levels: object) -> bytes:
-    """From a buffer of bytes, in any shape, or from whole numbers."""
+    """Convert a buffer of bytes of any shape, or a sequence of whole numbers."""
     try:
         view = memoryview(levels)  # type: ignore[arg-type]
     except TypeError:

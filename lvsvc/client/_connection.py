@@ -1,4 +1,4 @@
-"""Blocking calls to the service. A thread runs the D-Bus library's event loop."""
+"""Makes blocking calls to the service, while a thread runs the D-Bus library's event loop."""
 
 import asyncio
 import threading
@@ -14,6 +14,8 @@ _ABSENT = ("ServiceUnknown", "NameHasNoOwner", "NoReply")
 
 
 class Connection:
+    """A D-Bus connection that any thread may use."""
+
     def __init__(self, address: str) -> None:
         self._loop = asyncio.new_event_loop()
         self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
@@ -49,11 +51,13 @@ class Connection:
         return reply.body[0] if reply.body else None
 
     def has_owner(self) -> bool:
+        """Tell whether the service is on the bus, without starting it."""
         if self._loop.is_closed():
             raise UnavailableError("the client is closed")
         return bool(self._run(library.ask_broker(self._bus, "NameHasOwner", "s", names.SERVICE)))
 
     def close(self) -> None:
+        """Disconnect and stop the thread. Closing twice does no harm."""
         if self._loop.is_closed():
             return
         if self._bus:

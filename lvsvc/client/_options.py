@@ -1,3 +1,5 @@
+"""The keyword arguments of the client's writing methods, and their encoding for D-Bus."""
+
 from collections.abc import Mapping
 from typing import Any, TypedDict
 
@@ -9,7 +11,12 @@ _SIGNATURES = {bool: "b", int: "x", str: "s"}
 
 
 class Options(TypedDict, total=False):
-    """The keyword arguments of the methods that write."""
+    """The keyword arguments of the methods that write.
+
+    `layer` names the layer to write to, and the layer with the highest `priority` shows. The change
+    fades in over `fade_ms`. The LEDs are released after `timeout_ms`, or with `transient` when the
+    client disconnects.
+    """
 
     layer: str
     priority: int
@@ -19,7 +26,7 @@ class Options(TypedDict, total=False):
 
 
 def as_variants(options: Mapping[str, object]) -> dict[str, Any]:
-    """The service checks the names and the values."""
+    """Encode options for D-Bus. The service checks their names and values."""
     return {name: _variant(name, value) for name, value in options.items()}
 
 

@@ -1,10 +1,15 @@
-"""What the service reports. Later releases may add fields, so these are not tuples."""
+"""The records that the client returns. They are not tuples, so that they can gain fields."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class BusInfo:
+    """A bus. Its `state` is "online", "offline" (the device is gone) or "failed".
+
+    `statistics` counts "frames", "dropped_frames", "bits", "errors" and "refreshes".
+    """
+
     name: str
     protocol: str
     device: str
@@ -16,6 +21,8 @@ class BusInfo:
 
 @dataclass(frozen=True)
 class FlashLimits:
+    """What a chip's flash allows: the currents per LED, the longest strobe, and the rest after."""
+
     step_microamp: int
     max_microamp: int
     max_duration_us: int
@@ -24,6 +31,12 @@ class FlashLimits:
 
 @dataclass(frozen=True)
 class ChipInfo:
+    """A chip. Its `state` is "online", "offline" or "failed", and `last_error` says why.
+
+    `limited` is true while a limit holds some output below its level. `pwm_period_us` is 0 if the
+    period cannot be set, and `flash` is None if the chip has no flash.
+    """
+
     name: str
     model: str
     bus: str
@@ -39,6 +52,8 @@ class ChipInfo:
 
 @dataclass(frozen=True)
 class LedInfo:
+    """An LED. It takes one level for each of its `colors`, and `outputs` names their pins."""
+
     name: str
     bus: str
     chip: str
@@ -48,21 +63,27 @@ class LedInfo:
 
 @dataclass(frozen=True)
 class LayerInfo:
+    """A layer. `covered` names the LEDs that it has set, and `shown` those where it is on top."""
+
     name: str
     priority: int
-    writer: str  # a D-Bus name
+    writer: str  # the D-Bus name of the client that wrote it
     is_stream: bool
-    covered: tuple[str, ...]  # names of LEDs
+    covered: tuple[str, ...]
     shown: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class TriggerInfo:
+    """A running trigger, such as "timer", with its settings, such as "delay_on"."""
+
     name: str
     settings: dict[str, int | list[int]]
 
 
 @dataclass(frozen=True)
 class SimulatedOutput:
+    """What one pin of a simulated chip does."""
+
     duty: int  # in 256ths
     microamps: int  # while it is on

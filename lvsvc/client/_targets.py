@@ -1,4 +1,4 @@
-"""From a name to the bus, chip or LED that it stands for."""
+"""Finds the bus, chip or LED that a target's name stands for."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,13 +12,15 @@ ALL = "all"
 
 
 class Target(NamedTuple):
+    """The board, a bus, a chip or an LED, with the LEDs that it holds."""
+
     kind: str  # "all", "bus", "chip" or "led"
     name: str
     leds: list[LedInfo]
 
     @property
     def path(self) -> str:
-        """The object that takes its frames."""
+        """The path of the D-Bus object that takes the target's frames."""
         if self.kind == "led":
             raise InvalidArgsError(f"{self.name} is an LED; name a chip, a bus or {quoted(ALL)}")
         paths = {"bus": names.bus_path, "chip": names.chip_path}
@@ -26,7 +28,10 @@ class Target(NamedTuple):
 
 
 def resolve(text: str, leds: Sequence[LedInfo], others: Sequence[tuple[str, str]] = ()) -> Target:
-    """A prefix such as "chip/" settles a name that stands for more than one thing."""
+    """Find a target by name. A prefix such as "chip/" settles an ambiguous name.
+
+    `others` holds the kind and name of buses and chips that may have no LEDs.
+    """
     if text == ALL:
         return Target(ALL, ALL, list(leds))
     known = {key: Target(*key, []) for key in others}

@@ -1,4 +1,4 @@
-"""Where each LED lies in a picture."""
+"""Layouts, which say where each LED lies in a picture: a grid, or a CSV file."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -15,7 +15,7 @@ MAX_SIDE = 4096
 _NUMBER = r'"?(\d{1,9})(?:\.0*)?"?'
 _SEPARATOR = r"\s*[,;\s]\s*"
 _ROW = re.compile(rf"(?:(.*?\S){_SEPARATOR})??{_NUMBER}{_SEPARATOR}{_NUMBER}[,;\s]*", re.ASCII)
-# But not a spreadsheet's #N/A or #REF!, which would shift every later LED.
+# A spreadsheet's #N/A or #REF! is no comment, since skipping it would shift every later LED.
 _COMMENT = re.compile(r"#(?!N/A\b|[A-Z/0]+[!?])")
 _HEADER = re.compile(rf'(?:"?\w+"?{_SEPARATOR})?"?x"?{_SEPARATOR}"?y"?[,;\s]*|sep=.', re.IGNORECASE)
 
@@ -48,6 +48,7 @@ class Layout(NamedTuple):
 
 
 def grid(leds: Sequence[Led], width: int, height: int, serpentine: bool, columns: bool) -> Layout:
+    """Place the LEDs in order along rows or columns. If `serpentine`, every other one runs back."""
     places, length = {}, height if columns else width
     for index, led in enumerate(leds[: width * height]):
         line, along = divmod(index, length)
@@ -57,6 +58,7 @@ def grid(leds: Sequence[Led], width: int, height: int, serpentine: bool, columns
 
 
 def from_file(path: Path, leds: Sequence[Led], width: int | None, height: int | None) -> Layout:
+    """Read a file with a line of x,y or name,x,y for each LED. A side that is None is fitted."""
     names, places = [led.name for led in leds], dict[str, tuple[int, int]]()
     for number, line in enumerate(decode_text(path.read_bytes()).split("\n"), 1):
         line = line.strip()

@@ -1,4 +1,4 @@
-"""Pictures to play, as rows of RGB bytes."""
+"""Reads pictures, as rows of RGB bytes, from an image file or from raw video."""
 
 import os
 import select
@@ -12,18 +12,18 @@ from lvsvc.errors import Error
 # Browsers take a GIF's delay of 10 ms or less to mean 100 ms, and GIFs are made for browsers.
 _LEAST_GIF_MS, _DEFAULT_GIF_MS = 10, 100
 _PATIENCE_S = 0.1
-# Their further images are previews or pages.
+# In these formats, the images after the first are previews or pages, and not an animation.
 _PAGED = ("MPO", "TIFF", "PSD")
 
 
 class Picture(NamedTuple):
     pixels: bytes
     duration_s: float | None  # None for a still
-    waited_s: float = 0.0  # for a live source
+    waited_s: float = 0.0  # how long a live source kept the reader waiting
 
 
 def from_image(path: Path, width: int, height: int) -> Iterator[Picture]:
-    """Scaled to the layout, over black."""
+    """Yield each frame of an image file, scaled to the given size, on a black background."""
     try:
         from PIL import Image, ImageOps, ImageSequence, UnidentifiedImageError
     except ImportError:
@@ -55,6 +55,7 @@ def from_image(path: Path, width: int, height: int) -> Iterator[Picture]:
 def from_pipe(
     fd: int, width: int, height: int, duration_s: float, keep_waiting: Callable[[], bool]
 ) -> Iterator[Picture]:
+    """Yield raw rgb24 frames until the input ends, or `keep_waiting` says no during a pause."""
     size = 3 * width * height
     while True:
         pixels, waited_s = b"", 0.0

@@ -1,1 +1,1 @@
-"""The io.lvsvc1 service. The XML files in the project's dbus/ folder document it."""
+"""The service's D-Bus front end, io.lvsvc1. The XML files in the top dbus/ folder document it."""

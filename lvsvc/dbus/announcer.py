@@ -1,4 +1,4 @@
-"""Signals: only for real changes, and at most ten times a second."""
+"""Sends D-Bus signals for objects that really changed, at most ten times a second."""
 
 import asyncio
 import logging
@@ -13,14 +13,14 @@ from lvsvc.ipc.library import Message, Variant
 log = logging.getLogger(__name__)
 
 _PAUSE_S = 0.11
-# While the broker is this far behind, changes pile up here, where each object has one entry.
+# While the broker is this far behind, signals wait. Only each object's latest state is then sent.
 _MAX_UNSENT_MESSAGES = 256
 
 
 def _signalled_values(export: Export) -> dict[str, dict[str, tuple[str, object]]]:
     return {
         interface.name: {
-            each.name: (each.signature, each.getter(export.subject))
+            each.name: (each.signature, each.getter(export.instance))
             for each in interface.properties.values()
             if each.emits == "true"
         }

@@ -1,4 +1,4 @@
-"""io.lvsvc1.Bus"""
+"""The D-Bus interface io.lvsvc1.Bus: a bus's wiring, state and statistics."""
 
 from lvsvc.dbus.table import Interface, Method, Property
 

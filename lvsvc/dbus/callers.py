@@ -1,4 +1,4 @@
-"""Noticing when a caller that holds something leaves the bus."""
+"""Notices when a caller leaves D-Bus, so that its transient layers can be released."""
 
 import asyncio
 import itertools
@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 from lvsvc.errors import Error, LimitExceededError
 from lvsvc.ipc import library, names
 
-# Half of what the system bus allows in match rules.
+# Each owner needs a match rule, and this is half of the number that the system bus allows.
 MAX_OWNERS = 256
 
 
 class Owners:
+    """Gives a token to each caller that holds something, and reports it when that caller leaves."""
+
     def __init__(self, connection: Any, on_leave: Callable[[int], None]) -> None:
         self._connection = connection
         self._on_leave = on_leave
@@ -32,7 +34,7 @@ class Owners:
         return self._watched[name][0]
 
     async def _watch(self, name: str) -> None:
-        # A rule for each name, so that other programs' comings and goings do not wake us.
+        # Each name has its own rule, so that other programs do not wake us when they come and go.
         rule = f"sender='{names.BROKER}',member='NameOwnerChanged',arg0='{name}'"
         token, left = self._watched[name]
         with suppress(Error):
@@ -56,5 +58,5 @@ class Caller(NamedTuple):
     owners: Owners
 
     def as_owner(self) -> int:
-        """A token for what is to be released when this caller leaves."""
+        """Return the token that marks what is to be released when this caller leaves."""
         return self.owners.token(self.name)

@@ -1,4 +1,4 @@
-"""io.lvsvc1.Chip"""
+"""The D-Bus interface io.lvsvc1.Chip: a chip's settings and state."""
 
 from lvsvc.chips.lv.driver import LvDriver
 from lvsvc.dbus.objects import ChipObject

@@ -59,14 +59,14 @@ class Dispatcher:
 
     def _handle(self, message: Any) -> None:
         try:
-            subject, method = self._find(message)
+            instance, method = self._find(message)
             if message.signature != (expected := signature_of(method.inputs)):
                 raise InvalidArgsError(
                     f'{method.name} takes "{expected}" ({method.inputs or "no arguments"}), '
                     f'not "{message.signature}"'
                 )
             caller = [Caller(message.sender, self._owners)] if method.wants_caller else []
-            result = method.handler(subject, *message.body, *caller)
+            result = method.handler(instance, *message.body, *caller)
         except _FAILURES as error:
             self._refuse(message, error)
         else:
@@ -80,14 +80,14 @@ class Dispatcher:
             raise StandardError(
                 "UnknownObject", f"there is no object {quoted(place.path)}; {advice}"
             )
-        offers = [(export.subject, each) for each in export.interfaces] if export else []
+        offers = [(export.instance, each) for each in export.interfaces] if export else []
         offers += [(place, each) for each in place.standard_interfaces]
         offers = [offer for offer in offers if message.interface in (None, offer[1].name)]
         if not offers:
             raise StandardError("UnknownInterface", f"{place.path} has no {message.interface}")
-        for subject, interface in offers:
+        for instance, interface in offers:
             if method := interface.methods.get(message.member):
-                return subject, method
+                return instance, method
         known = [name for _, interface in offers for name in interface.methods]
         advice = suggest(message.member, known, "introspection lists them")
         raise StandardError("UnknownMethod", f"there is no method {message.member}; {advice}")

@@ -1,4 +1,4 @@
-"""io.lvsvc1.Flash"""
+"""The D-Bus interface io.lvsvc1.Flash, of chips that can fire a flash."""
 
 from lvsvc.chips.ncp5608.driver import Ncp5608Driver
 from lvsvc.dbus.objects import ChipObject

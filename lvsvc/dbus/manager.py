@@ -1,4 +1,4 @@
-"""io.lvsvc1.Manager"""
+"""The D-Bus interface io.lvsvc1.Manager, for what concerns the whole board."""
 
 from typing import Any
 

@@ -1,4 +1,7 @@
-"""What stands behind each object path. Each finds its part of the board anew for every call."""
+"""The objects that D-Bus methods and properties act on: the board, a bus and a chip.
+
+Each looks its part of the board up for every call, so it stays valid across a reload.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias

@@ -1,4 +1,4 @@
-"""The a{sv} options of the methods that write."""
+"""Checks the a{sv} options of the D-Bus methods that write to LEDs."""
 
 from collections.abc import Collection, Mapping
 from typing import Any

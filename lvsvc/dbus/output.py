@@ -1,4 +1,4 @@
-"""io.lvsvc1.Output"""
+"""The D-Bus interface io.lvsvc1.Output: frames and streams for a chip, a bus or the board."""
 
 import socket
 from typing import Any

@@ -1,4 +1,4 @@
-"""The engine's board as objects on the bus, under the service's name."""
+"""Takes the service's name on D-Bus, and exports the board, its buses and its chips."""
 
 from typing import Any
 
@@ -43,7 +43,8 @@ async def take_name(connection: Any) -> None:
 
 def _exports(root: RootObject) -> dict[str, Export]:
     engine = root.engine
-    exports = {names.ROOT: Export(root, (MANAGER, OUTPUT, *[SIMULATOR] * bool(root.simulator)))}
+    root_interfaces = (MANAGER, OUTPUT, SIMULATOR) if root.simulator else (MANAGER, OUTPUT)
+    exports = {names.ROOT: Export(root, root_interfaces)}
     for name in engine.buses:
         exports[names.bus_path(name)] = Export(BusObject(engine, name), (BUS, OUTPUT))
     for name, chip in engine.chips.items():

@@ -1,4 +1,4 @@
-"""io.lvsvc1.Simulator, which exists only under --simulate."""
+"""The D-Bus interface io.lvsvc1.Simulator, which exists only under --simulate."""
 
 from lvsvc.board import protocols
 from lvsvc.dbus.objects import RootObject

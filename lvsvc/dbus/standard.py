@@ -1,4 +1,4 @@
-"""The freedesktop.org interfaces. Their object is a Place: a path among all the exports."""
+"""The standard D-Bus interfaces: Peer, Introspectable, Properties and ObjectManager."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -18,6 +18,8 @@ class StandardError(Error):
 
 
 class Place(NamedTuple):
+    """An object path among all the exported ones. The standard interfaces act on this."""
+
     path: str
     exports: Mapping[str, Export]
 
@@ -31,7 +33,9 @@ class Place(NamedTuple):
     def standard_interfaces(self) -> tuple[Interface, ...]:
         if self.path not in self.exports:
             return PEER, INTROSPECTABLE
-        return PEER, INTROSPECTABLE, PROPERTIES, *[OBJECT_MANAGER] * (self.path == names.ROOT)
+        if self.path == names.ROOT:
+            return PEER, INTROSPECTABLE, PROPERTIES, OBJECT_MANAGER
+        return PEER, INTROSPECTABLE, PROPERTIES
 
     @property
     def own_interfaces(self) -> tuple[Interface, ...]:
@@ -40,7 +44,7 @@ class Place(NamedTuple):
 
 def values(export: Export, interface: Interface) -> dict[str, Any]:
     properties = interface.properties.values()
-    return {each.name: Variant(each.signature, each.getter(export.subject)) for each in properties}
+    return {each.name: Variant(each.signature, each.getter(export.instance)) for each in properties}
 
 
 def all_values(export: Export) -> dict[str, dict[str, Any]]:
@@ -71,7 +75,7 @@ def _property(place: Place, interface: str, name: str) -> Property:
 
 def _get(place: Place, interface: str, name: str) -> Any:
     found = _property(place, interface, name)
-    return Variant(found.signature, found.getter(place.exports[place.path].subject))
+    return Variant(found.signature, found.getter(place.exports[place.path].instance))
 
 
 def _get_all(place: Place, interface: str) -> dict[str, Any]:

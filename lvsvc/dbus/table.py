@@ -1,4 +1,4 @@
-"""An interface as a table, from which both dispatch and introspection follow."""
+"""Describes a D-Bus interface as a table, which drives both dispatch and introspection."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
@@ -68,7 +68,7 @@ def _arguments(arguments: str, direction: str = "") -> Iterable[str]:
 
 
 class Export(NamedTuple):
-    """An object on the bus."""
+    """An object on D-Bus. Its handlers and getters receive `instance` as their first argument."""
 
-    subject: Any
+    instance: Any
     interfaces: tuple[Interface, ...]

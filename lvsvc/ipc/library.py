@@ -1,4 +1,4 @@
-"""The only module that knows dbus-next from dbus-fast, and that works around both."""
+"""Hides the differences between dbus-next and dbus-fast, and works around the bugs of both."""
 
 import asyncio
 import errno
@@ -52,7 +52,10 @@ class _PatientSocket:
 
 
 class _PacedSocket:
-    """Both libraries read until the socket is empty, and in a flood it never is."""
+    """Interrupts reading every few milliseconds, to let the event loop run.
+
+    Both libraries read until the socket is empty, and during a flood of calls it never is.
+    """
 
     def __init__(self, connected: socket.socket) -> None:
         self._socket = connected
@@ -178,7 +181,7 @@ def _holds_nul(value: object) -> bool:
 async def call(
     connection: Any, service: str, path: str, member: str, signature: str, body: Sequence[object]
 ) -> Any:
-    """Call "interface.Member", and return the reply. Raises the caller's kind of Error."""
+    """Call "interface.Member", and return the reply. An error reply is raised as an `Error`."""
     if _holds_nul(body):
         raise InvalidArgsError("D-Bus cannot carry a name with a NUL character")
     interface, _, method = member.rpartition(".")

@@ -1,4 +1,4 @@
-"""The names and paths that the service and its client agree on."""
+"""The D-Bus names and object paths that the service and its client agree on."""
 
 from lvsvc.text import path_element
 

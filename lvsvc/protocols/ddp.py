@@ -1,4 +1,4 @@
-"""From DDP packets to whole frames."""
+"""Receives DDP (the Distributed Display Protocol): parses packets and builds frames."""
 
 import logging
 import math
@@ -24,7 +24,7 @@ class DdpData(NamedTuple):
 
 
 def parse_ddp(packet: bytes) -> DdpData | None:
-    """None for a packet that is not for us."""
+    """Parse a packet. Return None if it is valid but holds no levels for a display."""
     if len(packet) < _HEADER.size or packet[0] & _VERSION_BITS != _VERSION_1:
         raise MalformedError("it is no packet of DDP version 1")
     flags, data_type, destination, offset, length = _HEADER.unpack_from(packet)
@@ -47,7 +47,7 @@ class DdpReceiver(Receiver):
         counts: Counter[str],
         offset: int = 0,
     ) -> None:
-        """`offset` is the sender's number for our first channel."""
+        """`offset` is the position of the frame's first channel in the sender's numbering."""
         super().__init__(frame_size, show, counts)
         self._offset = offset
         self._heard_s: float | None = None

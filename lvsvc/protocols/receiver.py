@@ -1,4 +1,4 @@
-"""What the receivers of both protocols have in common. They do no I/O, and are told the time."""
+"""The base class of the protocols' receivers, which do no I/O and are told the time."""
 
 from abc import ABC, abstractmethod
 from collections import Counter
@@ -15,7 +15,7 @@ class MalformedError(ValueError):
 
 
 class Receiver(ABC):
-    """`show` gets each whole frame, or None when the last source has gone."""
+    """Builds frames from packets. `show` gets each frame, or None when the last source has gone."""
 
     def __init__(
         self, frame_size: int, show: Callable[[bytes | None], None], counts: Counter[str]
@@ -26,7 +26,7 @@ class Receiver(ABC):
 
     @abstractmethod
     def receive(self, packet: bytes, now_s: float) -> None:
-        """Raises MalformedError."""
+        """Take one packet. Raise MalformedError if it breaks the protocol."""
 
     @abstractmethod
     def tick(self, now_s: float) -> None:
@@ -34,7 +34,7 @@ class Receiver(ABC):
 
     @property
     def groups(self) -> set[str]:
-        """The multicast groups to be in."""
+        """The multicast groups that the socket should join."""
         return set()
 
     def _put(self, offset: int, levels: bytes) -> None:

@@ -47,7 +47,10 @@ class SacnSync(NamedTuple):
 
 
 def parse_sacn(packet: bytes) -> SacnData | SacnSync | None:
-    """None for a packet that is not for us. The layers' lengths are not trusted, or needed."""
+    """Parse a packet. Return None for a discovery packet.
+
+    The length fields of the protocol's layers are ignored, since they are not needed.
+    """
     if not packet.startswith(_ACN_PREFIX) or len(packet) < _SYNC.size:
         raise MalformedError("it is no sACN packet")
     root_vector, source, vector = _ROOT.unpack_from(packet)
@@ -73,7 +76,10 @@ def parse_sacn(packet: bytes) -> SacnData | SacnSync | None:
 
 
 def is_stale(sequence: int, last: int) -> bool:
-    """Up to 19 behind. Some senders never count, and always send 0."""
+    """Tell whether a sequence number repeats the last one, or is up to 19 behind it.
+
+    Some senders never count and always send 0, so a repeated 0 is not stale.
+    """
     return (last - sequence) % 256 < 20 and bool(sequence or last)
 
 
@@ -81,21 +87,23 @@ def is_stale(sequence: int, last: int) -> bool:
 class Source:
     sequence: int
     heard_s: float
-    packet: SacnData | None = None  # the latest with levels
+    packet: SacnData | None = None  # the latest packet that had levels
 
 
 class Universe:
+    """The sources that are sending to one universe."""
+
     def __init__(self) -> None:
         self._sources: dict[bytes, Source] = {}
 
     @property
     def winner(self) -> SacnData | None:
-        """The highest priority; among equals, the source that came first."""
+        """The latest packet of the highest-priority source. The first source wins a tie."""
         packets = (source.packet for source in self._sources.values() if source.packet)
         return max(packets, key=lambda packet: packet.priority, default=None)
 
     def take(self, packet: SacnData, now_s: float) -> str | None:
-        """Returns why the packet was dropped, if it was."""
+        """Record a packet. If it is dropped instead, return the reason."""
         source = self._sources.get(packet.source)
         if source and is_stale(packet.sequence, source.sequence):
             return "out of order"
@@ -115,8 +123,10 @@ class Universe:
 
 
 class Patch(NamedTuple):
+    """How universes map to the frame."""
+
     first_universe: int
-    channels: int  # used of each universe
+    channels: int  # how many of each universe are used
     holds: bool  # a universe with no source keeps its levels
     sync_address: int = 0  # for data that names none
 
@@ -146,7 +156,7 @@ class SacnReceiver(Receiver):
         self._universes = {number: Universe() for number in numbers}
         self._winners: dict[int, SacnData] = {}
         self._syncs: dict[int, _Sync] = {}
-        self._held: dict[int, SacnData] = {}  # until their synchronisation
+        self._held: dict[int, SacnData] = {}  # these wait for a synchronisation packet
         self._fresh: list[int] = []  # in the frame, but not shown yet
         self._awaited = set(numbers)
         self._fresh_s = 0.0

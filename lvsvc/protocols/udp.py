@@ -1,4 +1,4 @@
-"""UDP on one address of this machine, and the multicast and broadcasts on its interface."""
+"""Listens for UDP on one local address, and for multicasts and broadcasts on its interface."""
 
 import errno
 import fcntl
@@ -36,7 +36,7 @@ def _interface_with(address: str, probe: socket.socket) -> tuple[str, IPv4Interf
 
 
 class Listener:
-    """A socket for each destination, bound to it, so that nothing listens on other interfaces."""
+    """Binds one socket to each destination address, so that other interfaces are not heard."""
 
     def __init__(self, address: str, port: int, shared: bool) -> None:
         """`shared` lets other programs have the port too, as is usual for sACN."""
@@ -80,7 +80,7 @@ class Listener:
             self._groups.add(group)
 
     def drain(self) -> list[bytes]:
-        """In the order of arrival, so that a synchronisation follows its data."""
+        """Return the waiting packets in order of arrival, so that a sync follows its data."""
         packets: list[tuple[tuple[int, ...], bytes]] = []
         poller, by_fd = select.poll(), {each.fileno(): each for each in self.sockets.values()}
         for fd in by_fd:

@@ -1,4 +1,4 @@
-"""The log of the commands that keep running."""
+"""Sets up logging to standard error or the journal, for the commands that keep running."""
 
 import logging
 import os

@@ -1,4 +1,4 @@
-"""Drawing LEDs in a terminal."""
+"""Draws LEDs in a terminal, as coloured dots or as shades of text."""
 
 import os
 import shutil
@@ -28,6 +28,7 @@ _SHADES = ".:-=+*#@"
 
 
 def blend(colors: Sequence[str], levels: Sequence[int]) -> Rgb:
+    """Return the colour that an LED appears to have at these levels."""
     tints = [
         (_TINTS.get(color, _WHITE), level) for color, level in zip(colors, levels, strict=True)
     ]
@@ -35,7 +36,7 @@ def blend(colors: Sequence[str], levels: Sequence[int]) -> Rgb:
 
 
 def dots(leds: Iterable[Rgb], in_color: bool) -> str:
-    """Two columns for each LED."""
+    """Draw a row of LEDs, each two columns wide."""
     if not in_color:
         return "".join(_SHADES[-(-max(rgb) * (len(_SHADES) - 1) // 255)] + " " for rgb in leds)
     visible = (

@@ -1,7 +1,9 @@
+"""Makes SIGTERM and SIGHUP end a command in the same way as Ctrl-C."""
+
 import signal
 
 
 def end_like_ctrl_c() -> None:
-    """So that a command cleans up however it is asked to end."""
+    """Turn each of these signals into KeyboardInterrupt, so that the command can clean up."""
     for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
         signal.signal(number, signal.default_int_handler)

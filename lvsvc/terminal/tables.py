@@ -1,4 +1,4 @@
-"""Plain-text reports."""
+"""Prints reports as aligned tables or as JSON, and formats their units."""
 
 import json
 from collections.abc import Iterable, Sequence

@@ -1,4 +1,4 @@
-"""lvsvc demo: the real service on simulated chips, on a D-Bus of its own."""
+"""Runs the demo: starts a private D-Bus and a simulating service, and animates the sign."""
 
 import math
 import os
@@ -51,7 +51,7 @@ def run_demo(seconds: float | None) -> None:
 
 @contextmanager
 def _service(address: str, folder: Path) -> Iterator[Client]:
-    (folder / "tree").mkdir()  # so that the chips of this machine stay out
+    (folder / "tree").mkdir()  # an empty device tree hides the host's real chips
     board = Path(__file__).with_name("demo.toml")
     command = [sys.executable, "-P", "-m", "lvsvc", "serve", "--session", "--simulate"]
     command += ["--config", str(board), "--device-tree", str(folder / "tree")]
