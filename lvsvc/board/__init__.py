@@ -1,1 +1,1 @@
-"""What is wired to what: plain data, checked against the datasheets. Touches no device."""
+"""Reading a board, which says what is wired to what, into plain and checked data."""

@@ -1,4 +1,4 @@
-"""From sections to a Board: the checks that span several tables."""
+"""Building a Board from its sections, with the checks that span several of them."""
 
 from collections.abc import Sequence
 

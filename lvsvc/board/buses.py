@@ -1,4 +1,4 @@
-"""The keys of [bus.NAME]."""
+"""Reading and checking the keys of a [bus.NAME] table."""
 
 import os
 import re
@@ -17,7 +17,7 @@ KEYS = (
 
 
 def read_bus(section: Section) -> Bus | None:
-    """The bus without its chips, or None if even its protocol is in doubt."""
+    """The bus without its chips, or None if its protocol is missing or not valid."""
     section.allow_only(KEYS)
     wiring = _read_wiring(section)
     supply = lines.read_supply(section)

@@ -13,7 +13,7 @@ _SHARED_KEYS = ("bus", "model", "address", "max-current-ma", "gamma", *leds.INHE
 
 
 class Declared(NamedTuple):
-    """One chip of a table. What is in doubt is None, so that the rest can still be checked."""
+    """One chip of a table. A field with a problem is None, and the rest is still checked."""
 
     section: Section
     name: str

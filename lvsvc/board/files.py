@@ -1,4 +1,4 @@
-"""Board files, read as people save them, into sections."""
+"""Reading the board file and its drop-ins into sections, in any usual text encoding."""
 
 import os
 import re
@@ -21,7 +21,8 @@ def read_files(main: Path, required: bool) -> tuple[list[Section], list[Problem]
     """The tables of the board file and its drop-ins, and what is wrong with the files as such."""
     sections: dict[tuple[str, str], Section] = {}
     problems: list[Problem] = []
-    for path in [main] * (required or os.path.lexists(main)) + _drop_in_files(main):
+    paths = [main] if required or os.path.lexists(main) else []
+    for path in paths + _drop_in_files(main):
         try:
             problems += _merge_file(path, sections)
         except BoardError as error:

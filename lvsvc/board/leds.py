@@ -1,4 +1,4 @@
-"""The keys of [led.NAME], and the LEDs of a chip that declares none."""
+"""Reading the keys of an [led.NAME] table, and giving default LEDs to a chip with none."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""The keys that name GPIO lines."""
+"""Reading and checking the keys that name GPIO lines: signals, resets and supplies."""
 
 import re
 from collections.abc import Iterable

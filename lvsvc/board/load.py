@@ -40,7 +40,7 @@ class BoardSource:
         tables, problems = read_files(main, required=self._config is not None)
         branches = read_tree(self._families, self._tree or DEFAULT_TREE)
         board, skipped = _combine(self._families, branches, tables, problems)
-        # Only a removed overlay may leave a running service with no bus.
+        # A board needs a bus, unless the service is running and its overlay has been removed.
         if not board.buses and (skipped or not self._branches):
             state = "declares no bus" if os.path.lexists(main) else "does not exist"
             remedy = "write a [bus.NAME] table there, or describe the chips in the device tree"
@@ -49,7 +49,7 @@ class BoardSource:
         return board
 
     def rescan(self) -> Board:
-        """Read the tree again, but not the files. A bus whose node has gone stays, to return."""
+        """Read the tree again, but not the files. A bus whose node has gone is kept as absent."""
         branches = read_tree(self._families, self._tree or DEFAULT_TREE)
         names = {(section.kind, section.name) for each in branches for section in each.sections}
         folders = {branch.folder for branch in branches}
@@ -85,7 +85,7 @@ def _combine(
         sections = _merge(nodes, tables, dropped)
         board = build_board(families, sections)
         problems = [problem for section in sections for problem in section.problems]
-        # A problem that the tree has by itself is the tree's. Any other is a file's doing.
+        # A problem that remains without the files is the tree's, and only skips its node.
         own = _problems_alone(families, _merge(nodes, [], dropped)) if problems else set()
         bad = [section for section in sections if not own.isdisjoint(section.problems)]
         if not bad:

@@ -1,4 +1,4 @@
-"""A checked board. Everything here is immutable, and equal when it means the same."""
+"""The types of a checked board. They are immutable, and equal when they mean the same."""
 
 from typing import NamedTuple, Protocol
 
@@ -93,7 +93,7 @@ class Wiring(NamedTuple):
     speed_hz: int
     device: str | DeviceMatch | None
     lines: tuple[GpioLine, ...]  # SCLK, SDATA and, for 3-wire, SDEN
-    has_vanished: bool = False  # its device-tree nodes have
+    has_vanished: bool = False  # its device-tree nodes have been removed
 
     def __str__(self) -> str:
         return str(self.device or ", ".join(map(str, self.lines)))
@@ -118,7 +118,7 @@ class Bus(NamedTuple):
 
     @property
     def leds(self) -> list[Led]:
-        """In the order of the frame."""
+        """The bus's LEDs, in the order of its frame."""
         return [led for chip in self.chips for led in chip.leds]
 
     @property
@@ -127,7 +127,7 @@ class Bus(NamedTuple):
 
     @property
     def held_leds(self) -> frozenset[str]:
-        """Those that stay lit when the service stops."""
+        """The names of the LEDs that stay lit when the service stops."""
         return frozenset(led.name for led in self.leds if (led.on_exit or self.on_exit) == "hold")
 
     @property

@@ -1,4 +1,4 @@
-"""What is wrong with a board, and where."""
+"""The problems that checking a board finds, and the error that carries them."""
 
 import os
 from collections.abc import Iterable

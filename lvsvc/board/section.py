@@ -36,7 +36,7 @@ class Section:
         self.is_node = False
         self.property_names: dict[str, str] = {}
         self.has_vanished = False
-        self.has_led_nodes = False  # also disabled or bad ones
+        self.has_led_nodes = False  # true even if they are all disabled or bad
 
     def copy(self) -> "Section":
         other = copy.copy(self)
@@ -123,7 +123,7 @@ class Section:
         return None
 
     def integer(self, key: str, low: int, high: int, default: int) -> int:
-        """A bad value also gives the default."""
+        """Returns the default if the key is missing, and also if its value is bad."""
         value = self.value(key)
         if is_number(value) and low <= value <= high and value == int(value):
             return int(value)
@@ -144,7 +144,7 @@ class Section:
         return None
 
     def microamps(self, key: str) -> int | None:
-        """A key in mA."""
+        """Read a key that is given in mA, and return it in µA."""
         value = self.number(key, 0.001, 1_000_000)
         return None if value is None else round(value * 1000)
 

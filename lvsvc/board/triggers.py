@@ -18,7 +18,7 @@ SETTINGS: dict[str, dict[str, Any]] = {
     "default-on": {},
     "pattern": {"pattern": (), "repeat": -1},
 }
-# The kernel's, on an idle machine.
+# The kernel's heartbeat has these times on an idle machine.
 _HEARTBEAT_MS = (70, 245, 70, 875)
 
 
@@ -35,7 +35,7 @@ class Trigger(NamedTuple):
         return {key: getattr(self, key) for key in SETTINGS[self.name]}
 
     def changed(self, settings: Mapping[str, Any]) -> "Trigger":
-        """Raises InvalidArgsError."""
+        """A copy with these settings. Raises InvalidArgsError if one is not valid."""
         for key, value in settings.items():
             if key not in (known := SETTINGS[self.name]):
                 advice = suggest(key, known, f"it has {either(known)}" if known else "it has none")
@@ -49,7 +49,7 @@ class Trigger(NamedTuple):
         return changed.with_usable_delays() if self.name == "timer" else changed
 
     def with_usable_delays(self) -> "Trigger":
-        """The kernel takes two delays of 0 to mean its own choice."""
+        """As in the kernel, two delays of 0 stand for the default of 500 ms each."""
         return (
             self if self.delay_on or self.delay_off else self._replace(delay_on=500, delay_off=500)
         )
@@ -61,14 +61,16 @@ class Trigger(NamedTuple):
             return list(zip(self.pattern[::2], self.pattern[1::2], strict=True))
         on_off = [(255, self.delay_on), (0, self.delay_off)]
         if self.name == "heartbeat":
-            on_off = [(255 * (n % 2 == self.invert), ms) for n, ms in enumerate(_HEARTBEAT_MS)]
+            on_off = [
+                (255 if n % 2 == self.invert else 0, ms) for n, ms in enumerate(_HEARTBEAT_MS)
+            ]
         elif self.invert:
             on_off.reverse()
         return [step for level, ms in on_off for step in ((level, ms), (level, 0))]
 
 
 def named(name: str) -> Trigger:
-    """With its default settings. Raises InvalidArgsError."""
+    """The trigger of this name, with its default settings. Raises InvalidArgsError."""
     if name not in SETTINGS:
         advice = suggest(name, SETTINGS, f"use {either(SETTINGS)}")
         raise InvalidArgsError(f"there is no trigger {quoted(name)}; {advice}")
@@ -80,7 +82,7 @@ def _is_within(value: object, low: int, high: int) -> bool:
 
 
 def _fault(key: str, value: Any) -> str | None:
-    """What the value should have been."""
+    """Returns what the value should have been, or None if it is valid."""
     if key == "invert":
         return None if isinstance(value, bool) else "a boolean"
     if key == "repeat":

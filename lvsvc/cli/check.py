@@ -1,16 +1,15 @@
-"""lvsvc check"""
+"""`lvsvc check`, which prints a board's problems, or else its rates, currents and heat."""
 
 import sys
 from argparse import Namespace
 from typing import Any
 
+from lvsvc.apps.check import describe_bus
 from lvsvc.board.load import load_board
-from lvsvc.board.model import Bus, Chip
 from lvsvc.board.problems import BoardError
-from lvsvc.chips import families, family_of, make_driver
+from lvsvc.chips import families, family_of
 from lvsvc.terminal.tables import currents, hertz, print_json, print_table
 from lvsvc.text import counted, milliamps
-from lvsvc.transport.base import frame_seconds
 
 
 def run(arguments: Namespace) -> int:
@@ -23,7 +22,7 @@ def run(arguments: Namespace) -> int:
         else:
             print(error, counted(len(error.problems), "problem"), sep="\n", file=sys.stderr)
         return 1
-    buses = [_describe_bus(bus) for bus in board.buses]
+    buses = [describe_bus(bus) for bus in board.buses]
     if arguments.json:
         print_json({"valid": True, "problems": [], "buses": buses})
     else:
@@ -31,47 +30,6 @@ def run(arguments: Namespace) -> int:
             _print_bus(bus)
         print("The board is valid.")
     return 0
-
-
-def _describe_bus(bus: Bus) -> dict[str, Any]:
-    chips = [_describe_chip(chip) for chip in bus.chips]
-    return {
-        "name": bus.name,
-        "protocol": bus.wiring.protocol,
-        "device": str(bus.wiring),
-        "bit_banged": bool(bus.wiring.lines),
-        "speed_hz": bus.wiring.speed_hz,
-        "frame_size": bus.frame_size,
-        "max_frames_per_s": round(1 / frame_seconds(bus), 1) if bus.chips else None,
-        "worst_case_microamp": sum(chip["worst_case_microamp"] for chip in chips),
-        "budget_microamp": bus.budget_ua,
-        "chips": chips,
-    }
-
-
-def _describe_chip(chip: Chip) -> dict[str, Any]:
-    family, driver = family_of(chip.setup.model), make_driver(chip)
-    load_ua = driver.full_load_ua
-    heat = family.dissipation(chip.setup, load_ua)
-    return {
-        "name": chip.name,
-        "model": chip.setup.model,
-        "address": chip.address,
-        "currents_microamp": driver.currents_ua,
-        "max_strobe_microamp": family.max_strobe_ua(chip.setup),
-        "worst_case_microamp": round(load_ua),
-        "worst_case_watts": round(heat.watts, 3) if heat else None,
-        "allowed_watts": round(heat.allowed_watts, 3) if heat else None,
-        "reset_gpio": str(chip.reset.line) if chip.reset else None,
-        "leds": [
-            {
-                "name": led.name,
-                "colors": led.colors,
-                "outputs": [chip.setup.pins[output] for output in led.outputs],
-            }
-            for led in chip.leds
-        ],
-    }
 
 
 def _print_bus(bus: dict[str, Any]) -> None:
@@ -90,9 +48,9 @@ def _print_limits(bus: dict[str, Any]) -> None:
     worst_ua, budget_ua = bus["worst_case_microamp"], bus["budget_microamp"]
     verdict = "the supply limit is off, for lack of budget-ma"
     if budget_ua:
-        verdict = f"the budget is {milliamps(budget_ua)}" + ", so bright frames are dimmed" * (
-            worst_ua > budget_ua
-        )
+        verdict = f"the budget is {milliamps(budget_ua)}"
+        if worst_ua > budget_ua:
+            verdict += ", so bright frames are dimmed"
     print(f"  with all LEDs on, {worst_ua / 1000:.0f} mA; {verdict}")
     if any(_heat(chip) == "off" for chip in bus["chips"]):
         print("  where HEAT is off, that limit lacks output-drop-v and ambient-c")
@@ -102,7 +60,7 @@ def _heat(chip: dict[str, Any]) -> str:
     worst_w, allowed_w = chip["worst_case_watts"], chip["allowed_watts"]
     if allowed_w is None:
         return "off" if family_of(chip["model"]).has_heat_limit else "-"
-    return f"{worst_w:.2f} of {allowed_w:.2f} W{', dimmed' * (worst_w > allowed_w)}"
+    return f"{worst_w:.2f} of {allowed_w:.2f} W{', dimmed' if worst_w > allowed_w else ''}"
 
 
 def _currents(chip: dict[str, Any]) -> str:

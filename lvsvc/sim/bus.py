@@ -1,4 +1,4 @@
-"""The chips on one simulated wire."""
+"""A simulated bus, which hands each byte of a write to the chip that it addresses."""
 
 from collections.abc import Callable, Iterable
 
@@ -11,7 +11,7 @@ class SimBus:
         self.chips: dict[int, SimChip] = {}  # by address byte
         self.two_wire = TwoWire(self)
         self.three_wire = ThreeWire(self)
-        self.on_store: Callable[[SimChip], None] | None = None  # sees every state in between
+        self.on_store: Callable[[SimChip], None] | None = None  # called after each byte
         self._position = 0
         self._chip: SimChip | None = None
         self._register: int | None = None

@@ -1,4 +1,4 @@
-"""The chips' serial receivers. All chips of a bus hear the same bits, so they share one."""
+"""Simulated 2-wire and 3-wire receivers. The chips of a bus hear the same bits, so share one."""
 
 from typing import Protocol
 

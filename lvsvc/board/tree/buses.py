@@ -1,4 +1,4 @@
-"""Finding our buses and chips in the tree."""
+"""Finding lvsvc's buses and chips in the device tree, and making a section of each."""
 
 import glob
 import re
@@ -71,7 +71,7 @@ def _most_specific(node: Node, known: Collection[str]) -> str | None:
 
 
 def _derived_name(node: Node) -> str:
-    """From the node's path, which no renumbering of devices changes."""
+    """Make a name from the node's path, which stays the same when devices are renumbered."""
     name = re.sub(r"\W+", "_", re.sub(r"^/soc/", "", node.path), flags=re.ASCII).strip("_")
     if len(name) > _MAX_DERIVED_NAME:
         checksum = zlib.crc32(node.path.encode(errors="replace")) & 0xFFFF

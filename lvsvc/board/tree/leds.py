@@ -1,4 +1,4 @@
-"""The children of a chip's node, with the kernel's LED properties."""
+"""Reading the LED nodes under a chip's node, which have the kernel's LED properties."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,7 @@ _COLORS = (
 
 
 def read_leds(family: Rules, chip: Section, chip_node: Node) -> list[Section]:
-    """In the order of their lowest outputs: the kernel does not show the order of nodes."""
+    """The LEDs are sorted by their lowest outputs, since the kernel hides the order of nodes."""
     pins = family.pins
     chip.has_led_nodes, found = bool(chip_node.all_children), []
     for node in chip_node.children:
@@ -76,7 +76,7 @@ def _read_outputs(section: Section, node: Node, pins: Sequence[str]) -> dict[str
 def _tighten_limits(family: Rules, chip: Section, node: Node, pins: list[str]) -> None:
     """An LED's limits bind its chip. If one cannot be read, the chip is not safe to drive."""
     limits = [limit for pin in pins for limit in family.limit_keys(pin).items()]
-    # An LED whose pins are in doubt still limits the chip as a whole.
+    # An LED whose pins could not be read still limits the chip as a whole.
     for name, key in limits or [("led-max-microamp", "max-current-ma")]:
         if name in node:
             with reporting(chip, node, name):

@@ -55,7 +55,7 @@ class Node:
 
     @property
     def children(self) -> list["Node"]:
-        """The usable ones."""
+        """The children that are enabled, without the overlay's own, such as __symbols__."""
         return [
             child
             for child in self.all_children
@@ -70,14 +70,14 @@ class Node:
 
     @cached_property
     def by_phandle(self) -> dict[int, "Node"]:
-        """The usable nodes from here down."""
+        """The enabled nodes from here down, by their phandles."""
         return {
             int.from_bytes(node.raw("phandle")): node for node in self.walk() if "phandle" in node
         }
 
     @property
     def compatibles(self) -> list[str]:
-        """The most specific first."""
+        """The node's compatibles, the most specific first."""
         return self.raw("compatible").decode(errors="replace").split("\0")
 
     def raw(self, name: str) -> bytes:

@@ -1,4 +1,4 @@
-"""Which property stands for which key of the board file, and in what unit."""
+"""Tables of which device-tree property stands for which board-file key, and in what unit."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
@@ -37,11 +37,15 @@ def flag(key: str, value: object) -> tuple[str, Reader]:
 def gpio(key: str, polarity_key: str | None = None) -> tuple[str, Reader]:
     def read(node: Node, name: str) -> Mapping[str, object]:
         line, bits = _specifier(node, name)
-        flags = ["pull-up"] * bool(bits & _PULL_UP) + ["pull-down"] * bool(bits & _PULL_DOWN)
+        flags = [
+            flag for flag, bit in (("pull-up", _PULL_UP), ("pull-down", _PULL_DOWN)) if bits & bit
+        ]
         if bits & _SINGLE_ENDED:
             flags.append("open-drain" if bits & _OPEN_DRAIN else "open-source")
         if polarity_key is None:
-            return {key: ",".join([line, *flags, *["active-low"] * (bits & _ACTIVE_LOW)])}
+            if bits & _ACTIVE_LOW:
+                flags.append("active-low")
+            return {key: ",".join([line, *flags])}
         return {
             key: ",".join([line, *flags]),
             polarity_key: "low" if bits & _ACTIVE_LOW else "high",
@@ -73,7 +77,7 @@ RESET: Table = {
     "onnn,reset-pulse-us": number("reset-pulse-us"),
     "onnn,reset-wait-us": number("reset-wait-us"),
 }
-# An I2C adapter's node is not ours, so there these stand on any of its chips.
+# An I2C adapter's node belongs to its own driver, so on I2C these go on any chip's node.
 ANY_BUS: Table = {
     "enable-gpios": gpio("supply-gpio", "supply-active"),
     "onnn,enable-wait-us": number("supply-wait-us"),
@@ -91,7 +95,7 @@ GPIO_BUS: Table = {
     "sden-gpios": gpio("sden-gpio"),
 }
 ADAPTER: Table = {"clock-frequency": number("speed-hz")}
-# Those of every chip. Each family adds its own.
+# The properties that every chip has. Each family adds its own.
 CHIP: Table = {
     **RESET,
     "reg": number("address"),

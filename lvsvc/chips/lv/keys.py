@@ -34,7 +34,7 @@ _COLOR_ORDERS = tuple("".join(order) for order in permutations("rgb"))
 
 
 def read_addresses(section: Section, part: parts.LvPart, protocol: str | None) -> range:
-    """The 7-bit addresses of the table's chips; empty if they are in doubt."""
+    """The 7-bit addresses of the table's chips; empty after reporting a problem."""
     section.require("address", "0")
     count = section.integer("count", 1, parts.MAX_STRAPS, 1)
     straps = part.straps.get(protocol or protocols.TWO_WIRE, max(part.straps.values()))

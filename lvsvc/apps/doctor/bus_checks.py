@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from fnmatch import fnmatchcase
 from pathlib import Path
 
+from lvsvc.apps.doctor.findings import Finding, check_access, ok, problem, warning
 from lvsvc.board import protocols
 from lvsvc.board.model import Bus, DeviceMatch, GpioLine
-from lvsvc.bringup.findings import Finding, check_access, ok, problem, warning
 from lvsvc.chips import family_of
 from lvsvc.transport.base import DeviceError, DeviceGoneError, DeviceTakenError
 from lvsvc.transport.direct import send_once

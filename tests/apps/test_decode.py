@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lvsvc.bringup.capture import USUAL_NAMES, Capture
+from lvsvc.apps.decode.capture import USUAL_NAMES, Capture
 from lvsvc.errors import Error
 from support.boards import bus, lv, ncp
 from support.daemon import lvsvc

@@ -1,10 +1,10 @@
-"""The datasheets' least times, as far as a capture's resolution can judge them."""
+"""Checking a capture against the datasheets' shortest times, as far as its resolution allows."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from lvsvc.bringup.capture import Moment
-from lvsvc.bringup.framing import Violation
+from lvsvc.apps.decode.capture import Moment
+from lvsvc.apps.decode.framing import Violation
 
 
 class _Rule(NamedTuple):
@@ -31,7 +31,7 @@ SHORTEST_NS = min(rule.least_ns for rule in _SERIAL_RULES)
 class Timing:
     def __init__(self, resolution_ns: float, is_serial: bool) -> None:
         self._resolution_ns = resolution_ns
-        self._rules = (_RESET_RULE, *_SERIAL_RULES * is_serial)
+        self._rules = (_RESET_RULE, *_SERIAL_RULES) if is_serial else (_RESET_RULE,)
         self._last_ns: dict[str, float] = {}
         self._breaches: dict[_Rule, list[tuple[float, float]]] = {}
         self._clocks_in_reset: list[float] = []
@@ -54,7 +54,7 @@ class Timing:
         self._last_ns |= dict.fromkeys(edges, moment.time_ns)
 
     def violations(self) -> Iterator[Violation]:
-        """One for each rule, at its first breach."""
+        """Yield one violation for each broken rule, at the time of its first breach."""
         for rule, breaches in self._breaches.items():
             worst_ns = min(span_ns for _, span_ns in breaches)
             text = f"{rule.name} is down to {worst_ns:.0f} ns, and must be {rule.least_ns} ns"

@@ -1,12 +1,12 @@
-"""Checks of D-Bus, FUSE and uleds."""
+"""Checks that the host has what the service needs of D-Bus, FUSE and uleds."""
 
 import grp
 import os
 from collections.abc import Iterator
 from pathlib import Path
 
+from lvsvc.apps.doctor.findings import SERVICE_USER, Finding, check_access, ok, problem, warning
 from lvsvc.board.model import Board
-from lvsvc.bringup.findings import SERVICE_USER, Finding, check_access, ok, problem, warning
 from lvsvc.errors import Error
 from lvsvc.ipc.names import SERVICE
 from lvsvc.nodes import uleds

@@ -1,4 +1,4 @@
-"""What a check of the host can say."""
+"""The result of one of doctor's checks, and the check of access that several share."""
 
 import grp
 import os
@@ -31,7 +31,7 @@ def problem(subject: str, message: str, fix: str) -> Finding:
 
 
 def check_access(subject: str, path: str, as_service: bool) -> Iterator[Finding]:
-    """For the service's user if there is one, and else for ours."""
+    """Check that the service's user may use a node. Without such a user, check this one."""
     user, may = "this user", os.access(path, os.R_OK | os.W_OK)
     with suppress(KeyError):
         if as_service:

@@ -1,4 +1,4 @@
-"""A logic analyser's VCD file, as moments at which a signal changes."""
+"""Reading a logic analyser's VCD file as a series of moments at which a signal changes."""
 
 import codecs
 import io

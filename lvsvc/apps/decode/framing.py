@@ -1,11 +1,11 @@
-"""From a capture's moments to writes, and to what the chips would drop."""
+"""A decoder for each protocol, which finds the writes in a capture and what chips would drop."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import NamedTuple
 
+from lvsvc.apps.decode.capture import Moment
 from lvsvc.board import protocols
-from lvsvc.bringup.capture import Moment
 
 
 class Write(NamedTuple):
@@ -64,11 +64,12 @@ class TwoWire(Decoder):
         if not bit and ones >= 9:
             self._begin(moment.time_ns)
         elif self._start_ns is None:
-            self.stray_clocks += [moment.time_ns] * (not bit)
+            if not bit:
+                self.stray_clocks.append(moment.time_ns)
         elif len(self._bits) < 8:
             self._bits += "01"[bit]
         elif bit:
-            # Only 1s are the filling, or the next start.
+            # A byte of only 1s is no mistake: it is the filling, or the start of the next write.
             dropped = f"the byte {self._bits} is followed by a 1, so it and the rest are dropped"
             self._end(moment.time_ns, dropped if "0" in self._bits else "")
         else:

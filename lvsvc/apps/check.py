@@ -1,0 +1,49 @@
+"""What `lvsvc check` works out from a valid board: frame rates, currents and heat."""
+
+from typing import Any
+
+from lvsvc.board.model import Bus, Chip
+from lvsvc.chips import family_of, make_driver
+from lvsvc.transport.base import frame_seconds
+
+
+def describe_bus(bus: Bus) -> dict[str, Any]:
+    """The bus and its chips, in the form that `lvsvc check --json` prints."""
+    chips = [_describe_chip(chip) for chip in bus.chips]
+    return {
+        "name": bus.name,
+        "protocol": bus.wiring.protocol,
+        "device": str(bus.wiring),
+        "bit_banged": bool(bus.wiring.lines),
+        "speed_hz": bus.wiring.speed_hz,
+        "frame_size": bus.frame_size,
+        "max_frames_per_s": round(1 / frame_seconds(bus), 1) if bus.chips else None,
+        "worst_case_microamp": sum(chip["worst_case_microamp"] for chip in chips),
+        "budget_microamp": bus.budget_ua,
+        "chips": chips,
+    }
+
+
+def _describe_chip(chip: Chip) -> dict[str, Any]:
+    family, driver = family_of(chip.setup.model), make_driver(chip)
+    load_ua = driver.full_load_ua
+    heat = family.dissipation(chip.setup, load_ua)
+    return {
+        "name": chip.name,
+        "model": chip.setup.model,
+        "address": chip.address,
+        "currents_microamp": driver.currents_ua,
+        "max_strobe_microamp": family.max_strobe_ua(chip.setup),
+        "worst_case_microamp": round(load_ua),
+        "worst_case_watts": round(heat.watts, 3) if heat else None,
+        "allowed_watts": round(heat.allowed_watts, 3) if heat else None,
+        "reset_gpio": str(chip.reset.line) if chip.reset else None,
+        "leds": [
+            {
+                "name": led.name,
+                "colors": led.colors,
+                "outputs": [chip.setup.pins[output] for output in led.outputs],
+            }
+            for led in chip.leds
+        ],
+    }

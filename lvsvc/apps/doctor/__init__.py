@@ -1,0 +1,1 @@
+"""`lvsvc doctor`: checks of the host, for finding out why a board stays dark."""

@@ -1,1 +1,0 @@
-"""Help with a board that stays dark: checks of the host, and the wire in words."""
