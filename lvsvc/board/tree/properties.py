@@ -144,7 +144,10 @@ def translate(section: Section, node: Node, table: Table) -> None:
 
 
 def refuse_unknown(section: Section, node: Node, known: Collection[str]) -> None:
+    """Report a property that has our prefix, or that of a known chip's vendor, but is unknown."""
+    vendors = {"onnn", *(name.partition(",")[0] for name in known if "," in name)} - {"linux"}
+    prefixes = tuple(f"{vendor}," for vendor in vendors)
     for name in node.property_names:
-        if name.startswith("onnn,") and name not in known:
+        if name.startswith(prefixes) and name not in known:
             remedy = suggest(name, known, "remove it")
             section.problems.append(Problem(node.path, name, "unknown property here", remedy))
