@@ -5,7 +5,8 @@ import time
 import gpiod
 from gpiod.line import Direction, Value
 
-from lvsvc._core import ffi, lib
+from lvsvc.core.port import BitBangPort
+from lvsvc.core.wire import Write
 
 SCLK, SDATA, WRITES = 0, 1, 30
 DATA = bytes(range(24))
@@ -13,14 +14,11 @@ BITS = "1111111110" + "".join(f"{byte:08b}0" for byte in (0x80, 6, *DATA))
 request = gpiod.request_lines(
     "/dev/gpiochip0", {(SCLK, SDATA): gpiod.LineSettings(direction=Direction.OUTPUT)}
 )
-port = ffi.new("struct lv_port *", {"fd": request.fd, "bit_banged": True, "speed_hz": 5_000_000})
-port.sclk, port.sdata = 1 << SCLK, 1 << SDATA
-write = ffi.new("struct lv_write *", [0x40, 6, len(DATA), DATA])
+port = BitBangPort(request.fd, 5_000_000, [1 << SCLK, 1 << SDATA])
 
 
 def in_c() -> None:
-    if lib.lv_port_send(port, write, 1):
-        raise SystemExit("the core could not write")
+    port.send([Write(0x40, 6, DATA)])
 
 
 def in_python() -> None:

@@ -35,7 +35,8 @@ static int clock_out(const struct lv_port *port, const uint8_t *bytes, size_t bi
 		uint64_t data = bytes[bit / 8] & (0x80 >> bit % 8) ? port->sdata : 0;
 
 		/* SDATA changes as SCLK falls; SDEN, if there is one, rises with the first bit. */
-		result = drive(port, port->sclk | port->sdata | port->sden, data | port->sden, half_ns);
+		result = drive(port, port->sclk | port->sdata | port->sden, data | port->sden,
+			       half_ns);
 		if (!result)
 			result = drive(port, port->sclk, port->sclk, half_ns);
 	}

@@ -20,5 +20,6 @@ void lv_wait_ns(int64_t duration_ns)
 
 	for (int64_t left_ns = duration_ns; left_ns > 0; left_ns = end_ns - lv_now_ns())
 		if (left_ns >= SHORTEST_SLEEP_NS)
-			nanosleep(&(struct timespec){ left_ns / NS_PER_S, left_ns % NS_PER_S }, NULL);
+			nanosleep(&(struct timespec){ left_ns / NS_PER_S, left_ns % NS_PER_S },
+				  NULL);
 }

@@ -1,17 +1,18 @@
-/* A scene as bytes for the saved state. These records are a file format, little-endian. */
+/* A mixer as bytes for the saved state. These records are a file format, little-endian. */
 #pragma once
 
-#include "scene.h"
+#include "mixer.h"
 
 enum {
 	/* Brightness, on level, whether it has a trigger, and the intensities. */
-	LV_LAMP_RECORD_BYTES = 16,
-	/* The order and the time-out in ns, 8 bytes each; the release's fade in ms, 4; the levels. */
+	LV_CLASS_LED_RECORD_BYTES = 16,
+	/* The order and the time-out in ns, 8 bytes each; the release's fade in ms, 4; the levels.
+	 */
 	LV_CELL_RECORD_BYTES = 33
 };
 
 /* A record for each LED. What is transient is saved as dark. */
-void lv_export_lamps(struct lv_scene *scene, uint8_t *records);
+void lv_export_class_leds(struct lv_mixer *mixer, uint8_t *records);
 
 /* What is transient or streamed is saved as not covered. Returns whether anything is. */
-bool lv_export_layer(struct lv_scene *scene, const struct lv_layer *layer, uint8_t *records);
+bool lv_export_layer(struct lv_mixer *mixer, const struct lv_layer *layer, uint8_t *records);

@@ -16,7 +16,8 @@ static void put_bits(struct bit_writer *writer, uint32_t value, unsigned bits)
 	writer->pending = writer->pending << bits | value;
 	writer->pending_bits += bits;
 	if (writer->pending_bits >= 32) {
-		uint32_t word = htobe32((uint32_t)(writer->pending >> (writer->pending_bits -= 32)));
+		uint32_t word =
+			htobe32((uint32_t)(writer->pending >> (writer->pending_bits -= 32)));
 
 		memcpy(writer->next, &word, sizeof(word));
 		writer->next += sizeof(word);

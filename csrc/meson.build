@@ -2,29 +2,31 @@
 core_headers = files(
   'write.h',
   'chip.h',
-  'bus.h',
+  'chips/families.h',
+  'encoder.h',
   'framing.h',
   'port.h',
-  'lamp.h',
-  'scene.h',
+  'class_led.h',
+  'mixer.h',
   'export.h',
+  'inbox.h',
   'stream.h',
-  'pump.h',
+  'loop.h',
 )
 
 core_sources = files(
+  'chips/lv.c',
+  'chips/ncp5608.c',
   'bitbang.c',
-  'bus.c',
+  'class_led.c',
   'clock.c',
   'export.c',
   'framing.c',
-  'lamp.c',
-  'lv.c',
-  'ncp5608.c',
-  'port.c',
-  'pump.c',
+  'inbox.c',
+  'loop.c',
+  'mixer.c',
+  'plan.c',
   'render.c',
-  'scene.c',
   'spi.c',
   'stream.c',
 )
@@ -32,7 +34,7 @@ core_sources = files(
 core_library = static_library('lvcore', core_sources, c_args: '-D_GNU_SOURCE', pic: true)
 core = declare_dependency(
   link_with: core_library,
-  include_directories: '.',
+  include_directories: ['.', 'chips'],
   compile_args: '-D_GNU_SOURCE',
   dependencies: [dependency('threads'), meson.get_compiler('c').find_library('m', required: false)],
 )

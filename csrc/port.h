@@ -1,4 +1,4 @@
-/* A 2-wire or 3-wire bus on a kernel descriptor. Functions return 0 or a negative errno. */
+/* Where writes go out. Functions return 0 or a negative errno. */
 #pragma once
 
 #include <stdbool.h>
@@ -7,8 +7,13 @@
 #include "write.h"
 
 struct lv_port {
+	int (*send)(const struct lv_port *port, const struct lv_write *writes, size_t count);
+	void *context; /* for a send() from outside the core */
+	/* NULL if the chips do not answer. Else send() marks each 7-bit address that did not. */
+	bool *refused;
+
+	/* The rest is for 2-wire and 3-wire on a kernel descriptor. */
 	int fd; /* a spidev node, or a GPIO line request */
-	bool bit_banged;
 	bool three_wire;
 	uint32_t speed_hz;
 
@@ -16,8 +21,6 @@ struct lv_port {
 
 	uint64_t sclk, sdata, sden; /* GPIO: each line's bit in the request */
 };
-
-int lv_port_send(const struct lv_port *port, const struct lv_write *writes, size_t count);
 
 /* Sets mode 0, 8-bit words, the speed and, for 3-wire, an active-high chip select. */
 int lv_spi_configure(const struct lv_port *port);

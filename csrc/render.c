@@ -1,7 +1,7 @@
 /* From levels to the values of outputs: gamma, balance, master and limits, rounded once. */
 #include <math.h>
 
-#include "bus.h"
+#include "encoder.h"
 
 /* Finds a scale to within 1/64 of a step. */
 enum { HALVINGS = 14 };
@@ -22,7 +22,8 @@ struct share {
 
 static struct scale lesser(struct scale first, struct scale second)
 {
-	return (struct scale){ fminf(first.factor, second.factor), first.keeps_lit && second.keeps_lit };
+	return (struct scale){ fminf(first.factor, second.factor),
+			       first.keeps_lit && second.keeps_lit };
 }
 
 static void want(struct share *share, const uint8_t *levels, float master)
@@ -33,7 +34,8 @@ static void want(struct share *share, const uint8_t *levels, float master)
 		const struct lv_output *output = &chip->outputs[i];
 		bool dark = chip->blanked || output->channel == LV_UNUSED;
 
-		share->wanted[i] = dark ? 0 : chip->curve[levels[output->channel]] * output->top * master;
+		share->wanted[i] =
+			dark ? 0 : chip->curve[levels[output->channel]] * output->top * master;
 	}
 }
 
@@ -45,14 +47,14 @@ static void round_values(const struct share *share, struct scale scale, uint8_t 
 		values[i] = value | (!value & (share->wanted[i] > 0) & scale.keeps_lit);
 	}
 	/* A strobe is never dimmed; the rest yields to it. */
-	if (share->chip->strobe_code)
-		values[LV_FLASH] = share->chip->strobe_code;
+	if (share->chip->strobe_value)
+		values[share->chip->strobe_output] = share->chip->strobe_value;
 }
 
 static double output_ua(const struct lv_chip *chip, int output, uint8_t value)
 {
 	/* 255 is full on, which is 256 steps. */
-	return (value + (value == 255)) * chip->outputs[output].step_ua;
+	return (value == 255 ? 256 : value) * chip->outputs[output].step_ua;
 }
 
 /* A paused chip goes on drawing what it drew, but room is made for its coming strobe. */
@@ -66,7 +68,8 @@ static double load_ua(const struct share *shares, size_t count, struct scale sca
 
 		round_values(share, lesser(scale, share->scale), values);
 		for (int i = 0; i < LV_OUTPUTS; i++)
-			total_ua += held && !(i == LV_FLASH && share->chip->strobe_code) ?
+			total_ua += held && !(i == share->chip->strobe_output &&
+					      share->chip->strobe_value) ?
 					    share->chip->most_ua[i] :
 					    output_ua(share->chip, i, values[i]);
 	}
@@ -79,7 +82,8 @@ static struct scale fit(const struct share *shares, size_t count, double limit_u
 	if (!limit_ua || load_ua(shares, count, UNLIMITED, as_held) <= limit_ua)
 		return UNLIMITED;
 
-	struct scale best = { 0, load_ua(shares, count, (struct scale){ 0, true }, as_held) <= limit_ua };
+	struct scale best = { 0, load_ua(shares, count, (struct scale){ 0, true }, as_held) <=
+					 limit_ua };
 	float step = 1;
 
 	for (int i = 0; i < HALVINGS; i++) {
@@ -101,33 +105,34 @@ static bool pack(const struct share *share, struct scale scale, bool has_limits)
 	round_values(share, scale, values);
 	for (int i = 0; i < LV_OUTPUTS && scale.factor < 1; i++)
 		limited |= share->wanted[i] > 0;
-	if (chip->kind == LV_KIND_LV)
-		lv_pack(chip, values);
-	else
-		limited |= lv_ncp5608_pack(chip, values);
+	limited |= chip->ops->pack(chip, values);
 	for (int i = 0; i < LV_OUTPUTS && has_limits; i++)
 		chip->target_ua[i] = output_ua(chip, i, values[i]);
 	return limited;
 }
 
-void lv_bus_render(struct lv_bus *bus, const uint8_t *levels, float master)
+void lv_encoder_render(struct lv_encoder *encoder, const uint8_t *levels, float master)
 {
 	struct share shares[LV_MAX_CHIPS];
 	uint64_t limited = 0;
 
-	for (size_t i = 0; i < bus->chip_count; i++) {
+	for (size_t i = 0; i < encoder->chip_count; i++) {
 		struct share *share = &shares[i];
 
-		share->chip = bus->chips[i];
+		share->chip = encoder->chips[i];
 		share->scale = UNLIMITED;
 		want(share, levels, master);
 		share->scale = fit(share, 1, share->chip->allowance_ua, false);
 		levels += share->chip->frame_size;
 	}
 
-	struct scale supply = bus->chip_count ? fit(shares, bus->chip_count, bus->budget_ua, true) : UNLIMITED;
+	struct scale supply = encoder->chip_count ?
+				      fit(shares, encoder->chip_count, encoder->budget_ua, true) :
+				      UNLIMITED;
 
-	for (size_t i = 0; i < bus->chip_count; i++)
-		limited |= (uint64_t)pack(&shares[i], lesser(supply, shares[i].scale), bus->has_limits) << i;
-	bus->limited = limited;
+	for (size_t i = 0; i < encoder->chip_count; i++)
+		limited |= (uint64_t)pack(&shares[i], lesser(supply, shares[i].scale),
+					  encoder->has_limits)
+			   << i;
+	encoder->limited = limited;
 }

@@ -28,7 +28,8 @@ int lv_spi_configure(const struct lv_port *port)
 	return 0;
 }
 
-static struct spi_ioc_transfer transfer_of(const struct lv_port *port, uint8_t *bytes, size_t length)
+static struct spi_ioc_transfer transfer_of(const struct lv_port *port, uint8_t *bytes,
+					   size_t length)
 {
 	return (struct spi_ioc_transfer){
 		.tx_buf = (uintptr_t)bytes,
@@ -38,7 +39,8 @@ static struct spi_ioc_transfer transfer_of(const struct lv_port *port, uint8_t *
 	};
 }
 
-static int send_message(const struct lv_port *port, struct spi_ioc_transfer *transfers, size_t count)
+static int send_message(const struct lv_port *port, struct spi_ioc_transfer *transfers,
+			size_t count)
 {
 	/* SPI_IOC_MESSAGE() wants a constant. */
 	unsigned long request = _IOC(_IOC_WRITE, SPI_IOC_MAGIC, 0, count * sizeof(*transfers));
@@ -75,7 +77,8 @@ static int send_3wire(const struct lv_port *port, const struct lv_write *writes,
 }
 
 /* At least one: if even that is too much for the buffer, the kernel says so. */
-static size_t writes_that_fit(const struct lv_port *port, const struct lv_write *writes, size_t count)
+static size_t writes_that_fit(const struct lv_port *port, const struct lv_write *writes,
+			      size_t count)
 {
 	size_t room_bits = (size_t)(port->buffer_bytes / TRANSFER_ALIGN) * TRANSFER_ALIGN * 8;
 	size_t bits = 0, fitting = 0;

@@ -5,7 +5,6 @@
 #include <sys/socket.h>
 
 #include "clock.h"
-#include "pump.h"
 
 /* So that a sender who never pauses cannot keep frames from being shown. */
 enum { MAX_PACKETS_PER_READ = 1024 };
@@ -32,7 +31,7 @@ static bool has_hung_up(int fd)
 }
 
 static void deliver(struct lv_stream *stream, const uint8_t *frame, uint64_t dropped,
-		    const struct lv_pump *caller)
+		    const struct lv_inbox *own)
 {
 	int64_t now_ns = lv_now_ns();
 
@@ -40,25 +39,27 @@ static void deliver(struct lv_stream *stream, const uint8_t *frame, uint64_t dro
 	for (size_t i = 0; i < stream->route_count; i++) {
 		const struct lv_route *route = &stream->routes[i];
 
-		lv_pump_count_dropped(route->pump, dropped);
+		lv_inbox_count_dropped(route->inbox, dropped);
 		if (!frame)
 			continue;
-		lv_scene_write(route->scene, route->layer, route->range, frame, &stream->options, now_ns);
+		lv_mixer_write(route->mixer, route->layer, route->range, frame, &stream->options,
+			       now_ns);
 		frame += route->size;
-		if (route->pump != caller)
-			lv_pump_wake(route->pump);
+		if (route->inbox != own)
+			lv_inbox_wake(route->inbox);
 	}
 	lv_stream_unlock(stream);
 }
 
-bool lv_stream_read(struct lv_stream *stream, const struct lv_pump *caller)
+bool lv_stream_read(struct lv_stream *stream, const struct lv_inbox *own)
 {
 	const uint8_t *newest = NULL;
 	uint64_t packets = 0;
 
 	for (; packets < MAX_PACKETS_PER_READ; packets++) {
 		uint8_t *buffer = stream->buffers[newest == stream->buffers[0]];
-		ssize_t size = recv(stream->fd, buffer, stream->frame_size, MSG_DONTWAIT | MSG_TRUNC);
+		ssize_t size =
+			recv(stream->fd, buffer, stream->frame_size, MSG_DONTWAIT | MSG_TRUNC);
 
 		if (size < 0 || (size == 0 && has_hung_up(stream->fd))) {
 			stream->closed = size == 0 || (errno != EAGAIN && errno != EINTR);
@@ -67,7 +68,7 @@ bool lv_stream_read(struct lv_stream *stream, const struct lv_pump *caller)
 		if ((size_t)size == stream->frame_size)
 			newest = buffer;
 	}
-	deliver(stream, newest, packets - !!newest, caller);
+	deliver(stream, newest, newest ? packets - 1 : packets, own);
 	return newest;
 }
 

@@ -1,14 +1,13 @@
 /* A socket of frames, which go straight into layers. */
 #pragma once
 
-#include "scene.h"
-
-struct lv_pump;
+#include "inbox.h"
+#include "mixer.h"
 
 /* Where the next part of each frame goes. */
 struct lv_route {
-	struct lv_pump *pump;
-	struct lv_scene *scene;
+	struct lv_inbox *inbox;
+	struct lv_mixer *mixer;
 	struct lv_layer *layer;
 	struct lv_range range;
 	uint32_t size;
@@ -30,8 +29,8 @@ void lv_stream_init(struct lv_stream *stream);
 void lv_stream_lock(struct lv_stream *stream);
 void lv_stream_unlock(struct lv_stream *stream);
 
-/* Takes what is waiting, and shows the newest frame. Wakes each pump but the calling one. */
-bool lv_stream_read(struct lv_stream *stream, const struct lv_pump *caller);
+/* Takes what is waiting, and shows the newest frame. Wakes each bus but the reader's own. */
+bool lv_stream_read(struct lv_stream *stream, const struct lv_inbox *own);
 
 /* Reads until the stream closes: for one that spans several buses, or feeds a slow one. */
 void lv_stream_follow(struct lv_stream *stream);

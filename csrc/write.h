@@ -3,7 +3,7 @@
 
 #include <stdint.h>
 
-enum { LV_REGISTERS = 30 };
+enum { LV_REGISTERS = 30, LV_ADDRESSES = 128 };
 
 struct lv_write {
 	uint8_t address; /* 7 bits */

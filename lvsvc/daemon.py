@@ -15,11 +15,12 @@ from lvsvc.chips import families
 from lvsvc.dbus import service
 from lvsvc.dbus.objects import RootObject
 from lvsvc.engine.engine import Engine
+from lvsvc.engine.runner import Runner
 from lvsvc.errors import Error, UnavailableError
 from lvsvc.ipc import library
 from lvsvc.provisioner import Provisioner
 from lvsvc.sim.simulator import Simulator
-from lvsvc.state.kept import KeptState
+from lvsvc.state.persistent import PersistentState
 from lvsvc.state.runtime import RuntimeState
 from lvsvc.text import counted
 from lvsvc.transport.base import Platform
@@ -43,7 +44,7 @@ class Settings(NamedTuple):
 
 
 class _SignalledError(Exception):
-    """A signal came while the broker kept us waiting."""
+    """A signal came while the broker persistent us waiting."""
 
 
 class Daemon:
@@ -79,11 +80,12 @@ class Daemon:
         await self._unless_signalled(service.require_free_name(connection))
 
         simulator = Simulator() if settings.simulate else None
-        engine, kept = await self._prepare_engine(board, simulator)
-        provisioner = Provisioner(source, engine, simulator)
+        runner, persistent = await self._prepare_buses(board, simulator)
+        engine = Engine(runner)
+        provisioner = Provisioner(source, runner, engine, simulator)
         self._stack.push_async_callback(lambda: provisioner.stop(self._expects_restart))
-        if kept:
-            self._stack.push_async_callback(kept.stop)
+        if persistent:
+            self._stack.push_async_callback(persistent.stop)
         await provisioner.start()
         await self._offer_nodes(engine)
         service.Service(connection, RootObject(engine, simulator, provisioner.reload))
@@ -93,35 +95,34 @@ class Daemon:
         log.info("ready: %s, %s", chips, counted(len(engine.leds), "LED"))
         systemd.notify("READY=1")
         self._stack.callback(systemd.notify, "STOPPING=1")
-        self._stack.callback(asyncio.create_task(systemd.feed_watchdog(engine)).cancel)
+        self._stack.callback(asyncio.create_task(systemd.feed_watchdog(runner)).cancel)
         await self._unless_signalled(self._until_broken(engine, connection))
 
-    async def _prepare_engine(
+    async def _prepare_buses(
         self, board: Board, simulator: Simulator | None
-    ) -> tuple[Engine, KeptState | None]:
+    ) -> tuple[Runner, PersistentState | None]:
         """Touches no pin that another lvsvc drives."""
         runtime_dir, state_dir = self._settings.runtime_dir, self._settings.state_dir
         if simulator:
             simulator.wire_up(board)
-        runtime = kept = None
+        runtime = persistent = None
         try:
             runtime = RuntimeState(runtime_dir, bool(simulator)) if runtime_dir else None
         except OSError as error:
             log.warning("a restart will reset the chips: %s", error)
         platform: Platform = simulator or Linux()
         if self._settings.trace:
-            platform = Traced(platform, lambda: engine.board)
-        engine = Engine(board, platform, runtime)
-        await engine.claim_devices()
+            platform = Traced(platform, lambda: runner.inventory.board)
+        runner = Runner(board, platform, runtime)
+        await runner.claim_devices()
         if state_dir:
-            kept = KeptState(engine, state_dir)
-            kept.restore()
-            engine.on_write, engine.on_new_leds = kept.on_change, kept.follow_board
+            persistent = PersistentState(runner, state_dir)
+            persistent.restore()
         elif board.keeps_state:
             log.warning('default-state = "keep" needs a state directory')
         if runtime:
-            runtime.restore(engine)
-        return engine, kept
+            runtime.restore(runner)
+        return runner, persistent
 
     async def _offer_nodes(self, engine: Engine) -> None:
         if self._settings.runtime_dir and self._settings.nodes != "off":
@@ -132,10 +133,10 @@ class Daemon:
             await mount.start(handed=self._settings.nodes == "handed")
 
     async def _until_broken(self, engine: Engine, connection: Any) -> None:
-        await _first_of(engine.crashed.wait(), library.disconnected(connection))
+        await _first_of(engine.events.crashed.wait(), library.disconnected(connection))
         self._expects_restart = True
-        if engine.crashed.is_set():
-            raise Error("stopping for a restart, since a bus's worker crashed")
+        if engine.events.crashed.is_set():
+            raise Error("stopping for a restart, since a bus's thread crashed")
         raise UnavailableError("stopping for a restart, since the connection to D-Bus was lost")
 
     async def _unless_signalled(self, work: Coroutine[Any, Any, Any]) -> Any:

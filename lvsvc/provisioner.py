@@ -1,6 +1,7 @@
 """Keeping the running board in step with its files, the device tree and udev."""
 
 import asyncio
+import copy
 import gc
 import logging
 import signal
@@ -12,6 +13,7 @@ from lvsvc.board.model import Board
 from lvsvc.board.problems import BoardError, Problem
 from lvsvc.engine.engine import Engine
 from lvsvc.engine.futures import Done
+from lvsvc.engine.runner import Runner
 from lvsvc.errors import Error
 from lvsvc.nodes.uleds import KernelLeds
 from lvsvc.sim.simulator import Simulator
@@ -23,9 +25,11 @@ _SETTLE_S = 0.05
 
 
 class Provisioner:
-    def __init__(self, source: BoardSource, engine: Engine, simulator: Simulator | None) -> None:
+    def __init__(
+        self, source: BoardSource, runner: Runner, engine: Engine, simulator: Simulator | None
+    ) -> None:
         self._source = source
-        self._engine = engine
+        self._runner = runner
         self._simulator = simulator
         self._kernel_leds = KernelLeds(engine)
         self._lock = asyncio.Lock()
@@ -40,7 +44,7 @@ class Provisioner:
         async with self._lock:
             if self._simulator is None:
                 self._watch_devices()
-            await self._engine.start()
+            await self._runner.start()
             await self._kernel_leds.follow_board()
 
     async def stop(self, for_restart: bool) -> None:
@@ -49,7 +53,7 @@ class Provisioner:
         # The lock is never released, so no later reload can start a bus.
         await self._lock.acquire()
         self._kernel_leds.stop()
-        await self._engine.stop(for_restart)
+        await self._runner.stop(for_restart)
 
     def reload(self) -> Done:
         return self._spawn(self._reload())
@@ -71,26 +75,36 @@ class Provisioner:
 
     async def _reload(self) -> None:
         async with self._lock:
-            await self._apply(await asyncio.to_thread(self._source.load))
+            await self._apply(BoardSource.load)
         log.info("reloaded the board")
 
     async def _rescan(self) -> None:
         await asyncio.sleep(_SETTLE_S)
         self._rescan_is_due = False
         # First, and whatever the tree says: removing an I2C adapter waits for our descriptor.
-        self._engine.recheck()
+        self._runner.recheck()
         async with self._lock:
-            await self._apply(await asyncio.to_thread(self._source.rescan))
+            await self._apply(BoardSource.rescan)
 
-    async def _apply(self, board: Board) -> None:
+    async def _apply(self, read: Callable[[BoardSource], Board]) -> None:
+        # On a copy, so that a later rescan does not apply the files of a reload that failed.
+        source, before = copy.copy(self._source), self._runner.inventory.board
+        board = await asyncio.to_thread(read, source)
+        try:
+            self._wire_up(board)
+            await self._runner.apply(board)
+        finally:
+            self._wire_up(self._runner.inventory.board)
+        self._source = source
         self._report_skipped()
-        if self._simulator:
-            self._simulator.wire_up(board)
-        if board != self._engine.board:
-            await self._engine.apply(board)
-            # The old units refer to each other, and the collector cannot see how large they are.
+        if board != before:
+            # The old buses, chips and LEDs refer to each other, and hold much memory in C.
             gc.collect()
         await self._kernel_leds.follow_board()
+
+    def _wire_up(self, board: Board) -> None:
+        if self._simulator:
+            self._simulator.wire_up(board)
 
     def _report_skipped(self) -> None:
         for problem in self._source.skipped:
@@ -110,5 +124,7 @@ class Provisioner:
         if isinstance(error, BoardError):
             for problem in error.problems:
                 log.warning("keeping the running board: %s", problem)
+        elif isinstance(error, Error):
+            log.warning("%s", error)
         elif error:
             log.error("applying the board crashed", exc_info=error)

@@ -5,7 +5,7 @@ import os
 import socket
 from contextlib import suppress
 
-from lvsvc.engine.engine import Engine
+from lvsvc.engine.runner import Runner
 from lvsvc.errors import Error
 
 
@@ -17,8 +17,8 @@ def notify(message: str) -> None:
         manager.sendto(message.encode(), socket.MSG_DONTWAIT, path)
 
 
-async def feed_watchdog(engine: Engine) -> None:
-    """Only while the event loop runs and every worker answers."""
+async def feed_watchdog(runner: Runner) -> None:
+    """Only while the event loop runs and every bus answers."""
     timeout_us, pid = os.environ.get("WATCHDOG_USEC", ""), str(os.getpid())
     if (
         not timeout_us.isdecimal()
@@ -28,6 +28,6 @@ async def feed_watchdog(engine: Engine) -> None:
         return
     while True:
         with suppress(Error):  # a bus that is just being removed
-            await engine.ping()
+            await runner.ping()
             notify("WATCHDOG=1")
         await asyncio.sleep(int(timeout_us) / 1e6 / 4)

@@ -12,6 +12,15 @@ from support.daemon import Daemon  # noqa: E402
 from support.harness import Harness  # noqa: E402
 from support.wired import Wired  # noqa: E402
 
+# The tests that `pytest -m quick` runs, except those that are marked slow.
+QUICK = tuple(
+    f"tests/{start}"
+    for start in (
+        *("board/", "chips/", "client/", "engine/", "protocols/", "sim/", "transport/"),
+        *("dbus/test_end_to_end", "project/test_doc", "project/test_family_names"),
+    )
+)
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
 )
@@ -22,7 +31,13 @@ def pytest_addoption(parser):
     parser.addoption("--all", action="store_true", help="include the tests on a real kernel")
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
+    for item in items:
+        if item.nodeid.startswith(QUICK) and not any(
+            map(item.get_closest_marker, ("slow", "kernel"))
+        ):
+            item.add_marker("quick")
     if not config.getoption("--all"):
         left_out = [item for item in items if item.get_closest_marker("kernel")]
         config.hook.pytest_deselected(items=left_out)

@@ -13,7 +13,7 @@ from lvsvc.board.model import Board, DeviceMatch, Wiring
 from lvsvc.board.problems import BoardError
 from lvsvc.chips import families, family_of, find_family
 from lvsvc.chips.family import RegisterWrite
-from lvsvc.engine.engine import Engine
+from lvsvc.engine.runner import Runner
 from lvsvc.nodes import mountpoint
 from lvsvc.state.runtime import RuntimeState
 from lvsvc.transport.base import DeviceError, DeviceGoneError, DeviceTakenError
@@ -107,8 +107,8 @@ def _send(safe_off: _SafeOff) -> str | None:
 
 
 async def _apply_on_exit(board: Board, runtime: RuntimeState | None) -> None:
-    engine = Engine(board, Linux(), runtime)
-    await engine.claim_devices()
+    runner = Runner(board, Linux(), runtime)
+    await runner.claim_devices()
     if runtime:
-        runtime.restore(engine)
-    await engine.stop()
+        runtime.restore(runner)
+    await runner.stop()

@@ -1,69 +1,52 @@
-"""What the drivers of all chips have in common."""
+"""What the drivers of all chip families have in common."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Sequence
-from functools import lru_cache
 from typing import Any
 
-from lvsvc._core import ffi, lib
 from lvsvc.board.model import Chip
 from lvsvc.chips.currents import highest_code
-from lvsvc.errors import InvalidArgsError
+from lvsvc.chips.flash import Flash
+from lvsvc.core.chip import CoreChip
+from lvsvc.errors import InvalidArgsError, NotSupportedError
 from lvsvc.text import milliamps
 
 
-@lru_cache(maxsize=16)
-def _curve(gamma: float) -> Any:
-    return ffi.new("float[]", [(level / 255) ** gamma for level in range(256)])
-
-
 class Driver(ABC):
-    """Only its bus's worker changes a driver. Any thread may read it, or check arguments."""
+    """Only its bus's thread changes a driver. Any thread may read it, or check arguments."""
 
+    core_family: str  # its table in csrc/chips/families.h
     register_count: int
+    flash: Flash | None = None
 
     def __init__(self, config: Chip) -> None:
         self.config = config
         self.name = config.name
         # What clients have changed, as the saved state has it. It is replaced, never edited.
         self.settings: dict[str, Any] = {}
-        self.core = core = ffi.new("struct lv_chip *")
-        core.address = config.address
-        core.frame_size = config.frame_size
-        core.curve = self._curve = _curve(config.gamma)
-        core.trust = lib.LV_UNKNOWN
-        pins = [pin for led in config.leds for pin in led.outputs]
-        for pin, output in enumerate(core.outputs):
-            output.channel = pins.index(pin) if pin in pins else lib.LV_UNUSED
+        outputs = [output for led in config.leds for output in led.outputs]
+        self.core = CoreChip(self.core_family, config.address, outputs, config.gamma)
 
     @property
     def registers(self) -> bytes:
         """As last written."""
-        return bytes(ffi.buffer(self.core.shadow, self.register_count))
+        return self.core.registers(self.register_count)
 
     @property
     def full_load_ua(self) -> float:
         """With every LED at level 255, before any limit."""
-        used = (output for output in self.core.outputs if output.channel != lib.LV_UNUSED)
-        values = ((max(1, int(output.top + 0.5)), output.step_ua) for output in used)
-        return float(sum((value + (value == 255)) * step_ua for value, step_ua in values))
-
-    def assume_load(self, microamps: float) -> None:
-        self.core.most_ua = [microamps / lib.LV_OUTPUTS] * lib.LV_OUTPUTS
-
-    def succeed(self, other: "Driver") -> None:
-        """Take over a running chip whose settings have changed."""
-        self.core.shadow, self.core.least = other.core.shadow, other.core.least
-        self.core.most_ua = other.core.most_ua
+        return self.core.full_load_ua
 
     def darken(self, except_leds: Collection[str] = ()) -> None:
-        """For good: the chip is about to be left alone."""
-        self.core.strobe_code = 0
+        """Turn LEDs off for good, since the chip is about to be left alone."""
         for led in self.config.leds:
-            for pin in led.outputs:
-                # A torch is never left on.
-                if led.name not in except_leds or self.config.setup.pins[pin] == "flash":
-                    self.core.outputs[pin].channel = lib.LV_UNUSED
+            if led.name not in except_leds:
+                for output in led.outputs:
+                    self.core.disconnect(output)
+        # A flash is never left on, not even as a torch.
+        if self.flash:
+            self.core.set_strobe(self.flash.output, 0)
+            self.core.disconnect(self.flash.output)
 
     @property
     @abstractmethod
@@ -80,6 +63,35 @@ class Driver(ABC):
     def set_currents(self, codes: Sequence[int]) -> None:
         self.set_current_codes(codes)
         self.settings = {**self.settings, "currents_microamp": self.currents_ua}
+
+    @property
+    def pwm_period_us(self) -> int:
+        """0 if there is no PWM, or the datasheet does not give its period."""
+        return 0
+
+    def pwm_code(self, period_us: int) -> int:
+        """Raises if the chip cannot have this period."""
+        raise self._no_pwm()
+
+    def set_pwm_code(self, code: int) -> None:
+        raise self._no_pwm()
+
+    def _no_pwm(self) -> NotSupportedError:
+        return NotSupportedError(f"{self.name}: an {self.config.setup.model} has no PWM")
+
+    def require_flash(self) -> Flash:
+        if self.flash is None:
+            raise NotSupportedError(f"{self.name} has no flash")
+        return self.flash
+
+    def strobe_code(self, microamps: int, duration_us: int) -> int:
+        """Raises if the strobe is not allowed."""
+        flash = self.require_flash()
+        if not 0 < duration_us <= flash.max_us:
+            raise InvalidArgsError(
+                f"{self.name}: a strobe must last from 1 to {flash.max_us} µs, not {duration_us} µs"
+            )
+        return self._code("a strobe", flash.steps_ua, flash.limit_ua, microamps)
 
     def _code(self, what: str, steps_ua: Sequence[int], limit_ua: int, microamps: int) -> int:
         lowest_ua = next(step for step in steps_ua if step)

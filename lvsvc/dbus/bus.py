@@ -4,13 +4,11 @@ from lvsvc.dbus.table import Interface, Method, Property
 
 BUS = Interface(
     "io.lvsvc1.Bus",
-    Method("Reset", lambda bus: bus.engine.reset(bus.unit.chips)),
+    Method("Reset", lambda bus: bus.engine.reset(bus.running.chips)),
     Property("Name", "s", lambda bus: bus.name, emits="const"),
-    Property("Protocol", "s", lambda bus: bus.unit.config.wiring.protocol),
-    Property("Device", "s", lambda bus: str(bus.unit.config.wiring)),
-    Property("SpeedHz", "u", lambda bus: bus.unit.config.wiring.speed_hz),
-    Property("State", "s", lambda bus: bus.unit.state),
-    Property(
-        "Statistics", "a{st}", lambda bus: bus.unit.worker.link.pump.statistics, emits="false"
-    ),
+    Property("Protocol", "s", lambda bus: bus.running.config.wiring.protocol),
+    Property("Device", "s", lambda bus: str(bus.running.config.wiring)),
+    Property("SpeedHz", "u", lambda bus: bus.running.config.wiring.speed_hz),
+    Property("State", "s", lambda bus: bus.running.state),
+    Property("Statistics", "a{st}", lambda bus: bus.running.statistics, emits="false"),
 )

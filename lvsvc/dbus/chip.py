@@ -1,31 +1,25 @@
 """The D-Bus interface io.lvsvc1.Chip: a chip's settings and state."""
 
-from lvsvc.chips.lv.driver import LvDriver
-from lvsvc.dbus.objects import ChipObject
 from lvsvc.dbus.table import Interface, Method, Property
 from lvsvc.ipc import names
 
-
-def _pwm_period_us(chip: ChipObject) -> int:
-    driver = chip.unit.driver
-    return driver.pwm_period_us if isinstance(driver, LvDriver) else 0
-
-
 CHIP = Interface(
     "io.lvsvc1.Chip",
-    Method("SetCurrents", lambda chip, ua: chip.engine.set_currents(chip.unit, ua), "au microamps"),
     Method(
-        "SetPwmPeriod", lambda chip, us: chip.engine.set_pwm_period(chip.unit, us), "u period_us"
+        "SetCurrents", lambda chip, ua: chip.engine.set_currents(chip.running, ua), "au microamps"
     ),
-    Method("Reset", lambda chip: chip.engine.reset([chip.unit])),
+    Method(
+        "SetPwmPeriod", lambda chip, us: chip.engine.set_pwm_period(chip.running, us), "u period_us"
+    ),
+    Method("Reset", lambda chip: chip.engine.reset([chip.running])),
     Property("Name", "s", lambda chip: chip.name, emits="const"),
-    Property("Model", "s", lambda chip: chip.unit.driver.config.setup.model),
-    Property("Bus", "o", lambda chip: names.bus_path(chip.unit.span.bus.config.name)),
-    Property("Address", "u", lambda chip: chip.unit.driver.config.address),
-    Property("State", "s", lambda chip: chip.unit.state),
-    Property("LastError", "s", lambda chip: chip.unit.last_error),
-    Property("CurrentsMicroamp", "au", lambda chip: list(chip.unit.driver.currents_ua)),
-    Property("PwmPeriodUs", "u", _pwm_period_us),
-    Property("Limited", "b", lambda chip: chip.unit.limited),
-    Property("Registers", "ay", lambda chip: chip.unit.driver.registers, emits="false"),
+    Property("Model", "s", lambda chip: chip.running.driver.config.setup.model),
+    Property("Bus", "o", lambda chip: names.bus_path(chip.running.bus.config.name)),
+    Property("Address", "u", lambda chip: chip.running.driver.config.address),
+    Property("State", "s", lambda chip: chip.running.state),
+    Property("LastError", "s", lambda chip: chip.running.last_error),
+    Property("CurrentsMicroamp", "au", lambda chip: list(chip.running.driver.currents_ua)),
+    Property("PwmPeriodUs", "u", lambda chip: chip.running.driver.pwm_period_us),
+    Property("Limited", "b", lambda chip: chip.running.limited),
+    Property("Registers", "ay", lambda chip: chip.running.driver.registers, emits="false"),
 )

@@ -8,7 +8,6 @@ from lvsvc.dbus.callers import Caller
 from lvsvc.dbus.objects import RootObject
 from lvsvc.dbus.table import Interface, Method, Property
 from lvsvc.engine.futures import Done
-from lvsvc.engine.layers import covered_leds, shown_leds
 from lvsvc.ipc.library import Variant
 
 
@@ -36,17 +35,16 @@ def _list_triggers(root: RootObject) -> dict[str, list[object]]:
     return {
         name: [trigger.name, {key: variant(key, value) for key, value in trigger.settings.items()}]
         for name, led in root.engine.leds.items()
-        if (trigger := led.lamp.trigger).name != "none"
+        if (trigger := led.trigger).name != "none"
     }
 
 
 def _list_layers(root: RootObject) -> list[list[object]]:
     rows: list[list[object]] = []
-    for layer in root.engine.layers.from_the_top():
-        covered = covered_leds(layer, root.engine.leds.values())
-        names = (
-            [led.config.name for led in leds] for leds in (covered, shown_leds(layer, covered))
-        )
+    for layer in root.engine.layers():
+        covered = [led for led in root.engine.leds.values() if led.is_covered_by(layer.name)]
+        shown = [led for led in covered if led.shows(layer.name)]
+        names = ([led.config.name for led in leds] for leds in (covered, shown))
         rows.append([layer.name, layer.priority, layer.writer, layer.is_stream, *names])
     return rows
 
@@ -55,7 +53,7 @@ def _list_leds(root: RootObject) -> list[list[object]]:
     return [
         [
             name,
-            led.span.bus.config.name,
+            led.chip.bus.config.name,
             led.chip.driver.name,
             list(led.config.colors),
             [led.chip.driver.config.setup.pins[output] for output in led.config.outputs],

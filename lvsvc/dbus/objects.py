@@ -8,7 +8,8 @@ from typing import NamedTuple, TypeAlias
 
 from lvsvc.engine.engine import Engine
 from lvsvc.engine.futures import Done
-from lvsvc.engine.units import BusUnit, ChipUnit, Target
+from lvsvc.engine.inventory import RunningBus, RunningChip
+from lvsvc.mixer.spans import Target
 from lvsvc.sim.simulator import Simulator
 
 
@@ -27,12 +28,12 @@ class BusObject(NamedTuple):
     name: str
 
     @property
-    def unit(self) -> BusUnit:
+    def running(self) -> RunningBus:
         return self.engine.buses[self.name]
 
     @property
     def target(self) -> Target:
-        return self.unit.target
+        return self.running.target
 
 
 class ChipObject(NamedTuple):
@@ -40,12 +41,12 @@ class ChipObject(NamedTuple):
     name: str
 
     @property
-    def unit(self) -> ChipUnit:
+    def running(self) -> RunningChip:
         return self.engine.chips[self.name]
 
     @property
     def target(self) -> Target:
-        return self.unit.target
+        return self.running.target
 
 
 AnyObject: TypeAlias = RootObject | BusObject | ChipObject

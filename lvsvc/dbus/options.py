@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from lvsvc.dbus.callers import Caller
-from lvsvc.engine.layers import Options
 from lvsvc.errors import InvalidArgsError
+from lvsvc.mixer.layers import Options
 from lvsvc.text import either, quoted, suggest
 
 _INTEGER_TYPES = "ynqiuxt"

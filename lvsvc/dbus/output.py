@@ -19,7 +19,7 @@ def _get_frame(output: AnyObject) -> bytes:
 
 
 def _open_stream(output: AnyObject, given: dict[str, Any], caller: Caller) -> socket.socket:
-    return output.engine.streams.open(output.target, options.parse(given, caller))
+    return output.engine.open_stream(output.target, options.parse(given, caller))
 
 
 def _release(output: AnyObject, layer: str, given: dict[str, Any], caller: Caller) -> Done:

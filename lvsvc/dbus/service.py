@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from lvsvc.chips.ncp5608.driver import Ncp5608Driver
 from lvsvc.dbus.announcer import Announcer
 from lvsvc.dbus.bus import BUS
 from lvsvc.dbus.callers import Owners
@@ -48,7 +47,7 @@ def _exports(root: RootObject) -> dict[str, Export]:
     for name in engine.buses:
         exports[names.bus_path(name)] = Export(BusObject(engine, name), (BUS, OUTPUT))
     for name, chip in engine.chips.items():
-        interfaces = (CHIP, OUTPUT, *[FLASH] * isinstance(chip.driver, Ncp5608Driver))
+        interfaces = (CHIP, OUTPUT, FLASH) if chip.driver.flash else (CHIP, OUTPUT)
         exports[names.chip_path(name)] = Export(ChipObject(engine, name), interfaces)
     return exports
 
@@ -61,9 +60,9 @@ class Service:
         self._dispatcher = Dispatcher(
             connection, self._exports, Owners(connection, root.engine.release_owned)
         )
-        root.engine.on_brightness_change = lambda: self._announcer.check([names.ROOT])
-        root.engine.on_bus_change = self._on_bus_change
-        root.engine.on_board_change = self._on_board_change
+        root.engine.events.on_brightness_change = lambda: self._announcer.check([names.ROOT])
+        root.engine.events.on_bus_change = self._on_bus_change
+        root.engine.events.on_board_change = self._on_board_change
 
     def _on_bus_change(self, name: str) -> None:
         if bus := self._root.engine.buses.get(name):

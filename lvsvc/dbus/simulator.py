@@ -36,7 +36,7 @@ def _set_bus_fault(root: RootObject, name: str, fault: str) -> None:
 
 def _set_chip_fault(root: RootObject, name: str, fault: str) -> None:
     simulator = _simulator(root, "chip", name)
-    if root.engine.chips[name].span.bus.config.wiring.protocol != protocols.I2C:
+    if root.engine.chips[name].bus.config.wiring.protocol != protocols.I2C:
         raise NotSupportedError(f"{name} is not on I2C, so its host would never notice a fault")
     simulator.faults[simulator.chips[name]] = _fault(fault)
 

@@ -1,1 +1,1 @@
-"""What the LEDs show, and the threads that write it to the chips."""
+"""The running board: what front ends may do to it, and a reload that is whole or not at all."""

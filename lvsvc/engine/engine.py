@@ -4,36 +4,72 @@ A method that changes something checks its arguments and takes effect before it 
 future that it returns ends when the change has been written.
 """
 
+import socket
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Future
 from functools import cache, partial
 from typing import Any
 
 from lvsvc.board import triggers
-from lvsvc.chips.lv.driver import LvDriver
-from lvsvc.chips.ncp5608.driver import Ncp5608Driver
-from lvsvc.chips.ncp5608.parts import FLASH_LEDS
-from lvsvc.engine import reset
-from lvsvc.engine.fleet import Fleet
+from lvsvc.board.model import Board
+from lvsvc.bus.reset import reset
 from lvsvc.engine.futures import Done, all_done
-from lvsvc.engine.layers import Options
-from lvsvc.engine.strobe import Strobe
-from lvsvc.engine.units import ChipUnit, LedUnit, Target
-from lvsvc.errors import InvalidArgsError, NotSupportedError
+from lvsvc.engine.inventory import RunningBus, RunningChip, RunningLed
+from lvsvc.engine.runner import Runner
+from lvsvc.errors import InvalidArgsError
+from lvsvc.mixer.class_led import ClassLed
+from lvsvc.mixer.layers import Layer, Options
+from lvsvc.mixer.spans import Target, whole
 from lvsvc.text import counted, milliamps, quoted, suggest
 
 _PLAIN = Options()
 
 
-class Engine(Fleet):
-    def led(self, name: str) -> LedUnit:
+def _class_led(led: RunningLed) -> ClassLed:
+    return ClassLed(led.span.mixer, led.position)
+
+
+class Engine:
+    def __init__(self, runner: Runner) -> None:
+        self.events = runner.events
+        self._runner = runner
+        self._layers = runner.layers
+        self._streams = runner.streams
+        self._flush = runner.flush
+
+    @property
+    def board(self) -> Board:
+        return self._runner.inventory.board
+
+    @property
+    def buses(self) -> Mapping[str, RunningBus]:
+        return self._runner.inventory.buses
+
+    @property
+    def chips(self) -> Mapping[str, RunningChip]:
+        return self._runner.inventory.chips
+
+    @property
+    def leds(self) -> Mapping[str, RunningLed]:
+        return self._runner.inventory.leds
+
+    @property
+    def target(self) -> Target:
+        return self._runner.inventory.target
+
+    def layers(self) -> list[Layer]:
+        """From the top."""
+        return self._layers.from_the_top()
+
+    def led(self, name: str) -> RunningLed:
         if name not in self.leds:
             advice = suggest(name, self.leds, "ListLeds or `lvsvc list` names them")
             raise InvalidArgsError(f"there is no LED {quoted(name)}; {advice}")
         return self.leds[name]
 
     def get_frame(self, target: Target) -> bytes:
-        return b"".join(span.bus.scene.mix(span.leds, span.size) for span in target.spans)
+        return b"".join(span.mixer.mix(span.leds) for span in target.spans)
 
     def set_frame(self, target: Target, levels: bytes, options: Options = _PLAIN) -> Done:
         if len(levels) != target.size:
@@ -43,7 +79,7 @@ class Engine(Fleet):
         for span in target.spans:
             pieces.append((span, levels[offset : offset + span.size]))
             offset += span.size
-        return self.flush(self.layers.write(pieces, options))
+        return self._flush(self._layers.write(pieces, options))
 
     def set_leds(self, levels_by_name: Mapping[str, bytes], options: Options = _PLAIN) -> Done:
         pieces = []
@@ -53,7 +89,7 @@ class Engine(Fleet):
                 expected = f"{counted(led.span.size, 'level')} ({', '.join(led.config.colors)})"
                 raise InvalidArgsError(f"{name} takes {expected}, not {len(levels)}")
             pieces.append((led.span, levels))
-        return self.flush(self.layers.write(pieces, options))
+        return self._flush(self._layers.write(pieces, options))
 
     def set_trigger(self, names: Sequence[str], trigger: str, settings: Mapping[str, Any]) -> Done:
         """The LEDs run in step. One that has this trigger already keeps its other settings."""
@@ -65,70 +101,84 @@ class Engine(Fleet):
         changed(fresh)  # raises before any LED has changed
         now_ns = time.monotonic_ns()
         for led in leds:
-            old = led.lamp.trigger
-            led.lamp.set_trigger(changed(old if old.name == trigger else fresh), now_ns, shot)
-        return self.flush(led.span for led in leds)
+            old = led.trigger
+            _class_led(led).set_trigger(
+                changed(old if old.name == trigger else fresh), now_ns, shot
+            )
+        return self._flush(led.span for led in leds)
+
+    def restart_trigger(self, led: RunningLed, trigger: triggers.Trigger) -> Done:
+        _class_led(led).restart_trigger(trigger, time.monotonic_ns())
+        return self._flush([led.span])
+
+    def set_led_brightness(self, led: RunningLed, brightness: int) -> Done:
+        _class_led(led).set_brightness(brightness)
+        return self._flush([led.span])
+
+    def set_led_intensities(self, led: RunningLed, intensities: Sequence[int]) -> Done:
+        _class_led(led).set_intensities(intensities)
+        return self._flush([led.span])
+
+    def open_stream(self, target: Target, options: Options) -> socket.socket:
+        """Returns the sender's end."""
+        return self._streams.open(target, options)
 
     def release(self, target: Target, layer: str, fade_ms: int = 0) -> Done:
         """A layer that is not there is no error, since it may just have timed out."""
-        if self.streams.overlaps(layer, target):
-            return self.flush(self.streams.close(layer, fade_ms))
-        return self.flush(self.layers.release(layer, target.spans, fade_ms))
+        if self._streams.overlaps(layer, target):
+            return self._flush(self._streams.close(layer, fade_ms))
+        return self._flush(self._layers.release(layer, target.spans, fade_ms))
 
     def release_owned(self, owner: int) -> None:
-        self.streams.close_owned(owner)
-        self.layers.release_owned(owner)
-        self.flush(span._replace(chips=frozenset()) for span in self.target.spans)
+        self._streams.close_owned(owner)
+        self._layers.release_owned(owner)
+        self._flush(map(whole, self._layers.mixers))
 
     @property
     def brightness(self) -> int:
-        return int(self.master.core.master)
+        return self._runner.master.master
 
     def set_brightness(self, level: int, fade_ms: int = 0) -> Done:
-        self.preset_brightness(level, fade_ms)
-        self.on_brightness_change()
-        return self.flush(self.target.spans)
+        self._runner.set_master(level, fade_ms)
+        self.events.on_brightness_change()
+        return self._flush(self.target.spans)
 
-    def set_currents(self, chip: ChipUnit, microamps: Sequence[int]) -> Done:
-        codes = chip.driver.current_codes(microamps)
-        return self._on_worker(chip, partial(chip.driver.set_currents, codes))
+    def set_currents(self, chip: RunningChip, microamps: Sequence[int]) -> Done:
+        action = partial(chip.driver.set_currents, chip.driver.current_codes(microamps))
+        return self._announce(chip, chip.bus.controller.submit(action, chip.span.chips))
 
-    def set_pwm_period(self, chip: ChipUnit, period_us: int) -> Done:
-        driver = chip.driver
-        if not isinstance(driver, LvDriver):
-            raise NotSupportedError(f"{driver.name}: an {driver.config.setup.model} has no PWM")
-        return self._on_worker(chip, partial(driver.set_pwm_code, driver.pwm_code(period_us)))
+    def set_pwm_period(self, chip: RunningChip, period_us: int) -> Done:
+        action = partial(chip.driver.set_pwm_code, chip.driver.pwm_code(period_us))
+        return self._announce(chip, chip.bus.controller.submit(action, chip.span.chips))
 
-    def strobe(self, chip: ChipUnit, microamps: int, duration_us: int) -> Done:
-        code = self.flash(chip).strobe_code(microamps, duration_us)
-        load_ua = FLASH_LEDS * self.flash(chip).flash_steps_ua[code]
-        if load_ua > (budget_ua := chip.span.bus.config.budget_ua or load_ua):
+    def preset_strobe(self, chip: RunningChip, microamps: int, duration_us: int) -> None:
+        """Keep the values for the next strobe that comes through an LED node."""
+        chip.flash.preset_ua, chip.flash.preset_us = microamps, duration_us
+
+    def strobe(self, chip: RunningChip, microamps: int, duration_us: int) -> Done:
+        code = chip.driver.strobe_code(microamps, duration_us)
+        load_ua, budget_ua = chip.flash.load_ua(code), chip.bus.config.budget_ua
+        if budget_ua and load_ua > budget_ua:
             raise InvalidArgsError(
                 f"{chip.driver.name}: this strobe draws {milliamps(load_ua)}, "
                 f"and its bus's budget is {milliamps(budget_ua)}"
             )
-        return self._on_worker(chip, lambda: self._strobe_of(chip).start(code, duration_us))
+        return self._announce(
+            chip, chip.bus.controller.start_strobe(chip.driver, code, duration_us)
+        )
 
-    def stop_strobe(self, chip: ChipUnit) -> Done:
-        return self._on_worker(chip, lambda: self._strobe_of(chip).stop())
+    def stop_strobe(self, chip: RunningChip) -> Done:
+        chip.driver.require_flash()
+        return self._announce(chip, chip.bus.controller.stop_strobe(chip.driver))
 
-    def flash(self, chip: ChipUnit) -> Ncp5608Driver:
-        if not isinstance(chip.driver, Ncp5608Driver):
-            raise NotSupportedError(f"{chip.driver.name} has no flash")
-        return chip.driver
+    def reset(self, chips: Sequence[RunningChip]) -> Done:
+        buses = {bus.controller: bus.contents.drivers for bus in self.buses.values()}
+        return all_done(
+            reset(dict.fromkeys(c.driver for c in chips), buses, self._runner.sequencer)
+        )
 
-    def _strobe_of(self, chip: ChipUnit) -> Strobe:
-        strobe = chip.span.bus.worker.strobe
-        if strobe is None:
-            raise NotSupportedError(f"{chip.driver.name} has no flash")
-        return strobe
-
-    def reset(self, chips: list[ChipUnit]) -> Done:
-        return all_done(reset.reset(chips, self.buses.values(), self.sequencer))
-
-    def _on_worker(self, chip: ChipUnit, action: Callable[[], None]) -> Done:
-        self.on_write()
-        bus = chip.span.bus
-        done = all_done([bus.worker.submit(action, chip.span.chips)])
-        done.add_done_callback(lambda _: self.on_bus_change(bus.config.name))
+    def _announce(self, chip: RunningChip, written: Future[None]) -> Done:
+        self.events.on_write()
+        done = all_done([written])
+        done.add_done_callback(lambda _: self.events.on_bus_change(chip.bus.config.name))
         return done

@@ -1,15 +1,14 @@
 """The files of an LED's folder. Any thread may list and read them; the event loop writes."""
 
 import errno
-import time
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from lvsvc.board import triggers
-from lvsvc.chips.ncp5608.driver import Ncp5608Driver
+from lvsvc.chips.flash import Flash
 from lvsvc.engine.engine import Engine
 from lvsvc.engine.futures import Done
-from lvsvc.engine.units import LedUnit
+from lvsvc.engine.inventory import RunningLed
 from lvsvc.nodes import values
 
 _UEVENT_ACTIONS = ("add", "remove", "change", "move", "online", "offline", "bind", "unbind")
@@ -18,11 +17,11 @@ _TIMEOUT_STEP_US = 1000
 
 class Folder(NamedTuple):
     engine: Engine
-    led: LedUnit
+    led: RunningLed
 
     @property
-    def flash(self) -> Ncp5608Driver:
-        return self.engine.flash(self.led.chip)
+    def flash(self) -> Flash:
+        return self.led.chip.flash
 
 
 class Attribute(NamedTuple):
@@ -36,30 +35,25 @@ def _spaced(items: Iterable[object]) -> str:
 
 
 def _store_brightness(folder: Folder, data: bytes) -> Done:
-    folder.led.lamp.set_brightness(min(values.unsigned(data), 255))
-    return folder.engine.flush([folder.led.span])
+    return folder.engine.set_led_brightness(folder.led, min(values.unsigned(data), 255))
 
 
 def _store_intensities(folder: Folder, data: bytes) -> Done:
-    folder.led.lamp.set_intensities(values.intensities(data, len(folder.led.config.colors)))
-    return folder.engine.flush([folder.led.span])
+    intensities = values.intensities(data, len(folder.led.config.colors))
+    return folder.engine.set_led_intensities(folder.led, intensities)
 
 
 def _show_trigger(folder: Folder) -> str:
-    current = folder.led.lamp.trigger.name
+    current = folder.led.trigger.name
     return _spaced(f"[{name}]" if name == current else name for name in triggers.SETTINGS)
 
 
 def _store_trigger(folder: Folder, data: bytes) -> Done:
-    trigger, lamp = triggers.named(values.word(data)), folder.led.lamp
+    trigger = triggers.named(values.word(data))
     if trigger.name == "oneshot":
         # The kernel presets the delays only for a default trigger.
         trigger = trigger._replace(delay_on=0, delay_off=0)
-    with lamp.scene.locked():
-        # Also the same trigger starts afresh.
-        for each in triggers.Trigger(), trigger:
-            lamp.set_trigger(each, time.monotonic_ns())
-    return folder.engine.flush([folder.led.span])
+    return folder.engine.restart_trigger(folder.led, trigger)
 
 
 def _store_uevent(folder: Folder, data: bytes) -> None:
@@ -68,14 +62,12 @@ def _store_uevent(folder: Folder, data: bytes) -> None:
 
 
 def _adjust(folder: Folder, settings: dict[str, Any]) -> Done:
-    return folder.engine.set_trigger(
-        [folder.led.config.name], folder.led.lamp.trigger.name, settings
-    )
+    return folder.engine.set_trigger([folder.led.config.name], folder.led.trigger.name, settings)
 
 
 def _setting(key: str, parse: Callable[[bytes], object]) -> Attribute:
     def show(folder: Folder) -> object:
-        value = getattr(folder.led.lamp.trigger, key)
+        value = getattr(folder.led.trigger, key)
         return _spaced(value) or None if isinstance(value, tuple) else int(value)
 
     return Attribute(show, lambda folder, data: _adjust(folder, {key: parse(data)}))
@@ -90,13 +82,15 @@ def _delays(any_base: bool) -> dict[str, Attribute]:
 
 def _store_flash_brightness(folder: Folder, data: bytes) -> None:
     wanted_ua, flash = values.unsigned(data), folder.flash
-    steps_ua = [step for step in flash.flash_steps_ua if 0 < step <= flash.max_strobe_ua]
-    flash.preset_ua = min(reversed(steps_ua), key=lambda step: abs(step - wanted_ua))
+    steps_ua = [step for step in flash.steps_ua if 0 < step <= flash.max_ua]
+    nearest_ua = min(reversed(steps_ua), key=lambda step: abs(step - wanted_ua))
+    folder.engine.preset_strobe(folder.led.chip, nearest_ua, flash.preset_us)
 
 
 def _store_flash_timeout(folder: Folder, data: bytes) -> None:
     steps = max(1, (values.unsigned(data) + _TIMEOUT_STEP_US // 2) // _TIMEOUT_STEP_US)
-    folder.flash.preset_us = min(steps * _TIMEOUT_STEP_US, folder.flash.setup.flash_max_us)
+    duration_us = min(steps * _TIMEOUT_STEP_US, folder.flash.max_us)
+    folder.engine.preset_strobe(folder.led.chip, folder.flash.preset_ua, duration_us)
 
 
 def _store_flash_strobe(folder: Folder, data: bytes) -> Done:
@@ -108,7 +102,7 @@ def _store_flash_strobe(folder: Folder, data: bytes) -> Done:
 
 
 _ALWAYS = {
-    "brightness": Attribute(lambda folder: folder.led.lamp.brightness, _store_brightness),
+    "brightness": Attribute(lambda folder: folder.led.brightness, _store_brightness),
     "max_brightness": Attribute(lambda folder: 255),
     "trigger": Attribute(_show_trigger, _store_trigger),
     "uevent": Attribute(lambda folder: None, _store_uevent),
@@ -116,16 +110,16 @@ _ALWAYS = {
 _MULTICOLOR = {
     "multi_index": Attribute(lambda folder: _spaced(folder.led.config.colors)),
     "multi_intensity": Attribute(
-        lambda folder: _spaced(folder.led.lamp.intensities), _store_intensities
+        lambda folder: _spaced(folder.led.intensities), _store_intensities
     ),
 }
 _FLASH = {
     "flash_brightness": Attribute(lambda folder: folder.flash.preset_ua, _store_flash_brightness),
-    "max_flash_brightness": Attribute(lambda folder: folder.flash.max_strobe_ua),
+    "max_flash_brightness": Attribute(lambda folder: folder.flash.max_ua),
     "flash_timeout": Attribute(lambda folder: folder.flash.preset_us, _store_flash_timeout),
-    "max_flash_timeout": Attribute(lambda folder: folder.flash.setup.flash_max_us),
+    "max_flash_timeout": Attribute(lambda folder: folder.flash.max_us),
     "flash_strobe": Attribute(
-        lambda folder: int(folder.flash.core.strobe_code > 0),
+        lambda folder: int(folder.led.chip.is_strobing),
         _store_flash_strobe,
         reports_faults=True,
     ),
@@ -146,11 +140,10 @@ _OF_TRIGGER = {
 }
 
 
-def attributes_of(led: LedUnit) -> dict[str, Attribute]:
-    pins = led.chip.driver.config.setup.pins
+def attributes_of(led: RunningLed) -> dict[str, Attribute]:
     return {
         **_ALWAYS,
         **(_MULTICOLOR if len(led.config.colors) > 1 else {}),
-        **(_FLASH if any(pins[output] == "flash" for output in led.config.outputs) else {}),
-        **_OF_TRIGGER.get(led.lamp.trigger.name, {}),
+        **(_FLASH if led.is_flash else {}),
+        **_OF_TRIGGER.get(led.trigger.name, {}),
     }

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import NoReturn
 
 from lvsvc.engine.engine import Engine
-from lvsvc.errors import BusyError, Error, InvalidArgsError
+from lvsvc.errors import BusyError, Error, InvalidArgsError, IoError
 from lvsvc.nodes.attributes import Attribute, Folder, attributes_of
 from lvsvc.nodes.values import failure
 
@@ -39,7 +39,7 @@ class LedTree:
                 self._folder(path)
             return {**self._stat, "st_mode": stat.S_IFDIR | 0o755}
         _, attribute = self._file(path)
-        mode = 0o444 * bool(attribute.show) | 0o220 * bool(attribute.store)
+        mode = (0o444 if attribute.show else 0) | (0o220 if attribute.store else 0)
         return {**self._stat, "st_mode": stat.S_IFREG | mode, "st_size": _PAGE_BYTES}
 
     def readdir(self, path: str, handle: int) -> list[tuple[str, int, int]]:
@@ -100,8 +100,9 @@ class LedTree:
             raise failure(errno.EINVAL) from None
         except BusyError:
             raise failure(errno.EBUSY) from None
-        except Error:
-            if attribute.reports_faults:
+        except Error as error:
+            # After an IoError the value is kept, and is written once the bus recovers.
+            if attribute.reports_faults or not isinstance(error, IoError):
                 raise failure(errno.EIO) from None
 
     def _folder(self, path: str, missing: int = errno.ENOENT) -> Folder:

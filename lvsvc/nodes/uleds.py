@@ -65,5 +65,4 @@ class KernelLeds:
         with suppress(BlockingIOError):
             [brightness] = _BRIGHTNESS.unpack(os.read(self._fds[name], _BRIGHTNESS.size))
             if brightness != ignored and (led := self._engine.leds.get(name)):
-                led.lamp.set_brightness(brightness)
-                self._engine.flush([led.span._replace(chips=frozenset())])
+                self._engine.set_led_brightness(led, brightness)

@@ -1,13 +1,12 @@
 """A whole simulated board, as a platform for the engine."""
 
-from collections.abc import Hashable
-from typing import Any
+from collections.abc import Hashable, Sequence
 
-from lvsvc._core import ffi, lib
 from lvsvc.board import protocols
 from lvsvc.board.model import Board, Bus, Chip, ControlLine, GpioLine
 from lvsvc.chips import family_of
 from lvsvc.chips.simulated import SimChip
+from lvsvc.core.wire import Write, frame_2wire, frame_3wire
 from lvsvc.sim.bus import SimBus
 from lvsvc.sim.wires import clock_bytes
 from lvsvc.transport.base import COSTS, DeviceError, DeviceGoneError, Line, Transport
@@ -88,37 +87,33 @@ class _Wire:
         self._faults = simulator.faults
         self._bus = simulator.buses[bus.name]
 
-    def send(self, writes: Any, count: int) -> dict[int, str]:
+    def send(self, writes: Sequence[Write]) -> dict[int, str]:
         if not self.is_present():
             raise DeviceGoneError(f"the simulated {self._wiring} is absent")
         if self._faults.get(self._bus) == "failing":
-            self._transfer(writes, count // 2)
+            self._transfer(writes[: len(writes) // 2])
             raise DeviceError(f"the simulated {self._wiring} failed in mid-transfer")
-        return self._transfer(writes, count)
+        return self._transfer(writes)
 
-    def _transfer(self, writes: Any, count: int) -> dict[int, str]:
+    def _transfer(self, writes: Sequence[Write]) -> dict[int, str]:
         if self._wiring.protocol == protocols.I2C:
-            return self._transfer_i2c(writes, count)
-        framed = ffi.new("uint8_t[]", count * lib.LV_2WIRE_MAX_BYTES)
+            return self._transfer_i2c(writes)
         if self._wiring.protocol == protocols.TWO_WIRE:
-            bits = lib.lv_frame_2wire(writes, count, framed)
-            clock_bytes(self._bus.two_wire, ffi.buffer(framed, (bits + 7) // 8)[:])
+            clock_bytes(self._bus.two_wire, frame_2wire(writes))
             return {}
-        for index in range(count):
-            length = lib.lv_frame_3wire(writes + index, framed)
+        for write in writes:
             self._bus.three_wire.enable(True)
-            clock_bytes(self._bus.three_wire, ffi.buffer(framed, length)[:])
+            clock_bytes(self._bus.three_wire, frame_3wire(write))
             self._bus.three_wire.enable(False)
         return {}
 
-    def _transfer_i2c(self, writes: Any, count: int) -> dict[int, str]:
+    def _transfer_i2c(self, writes: Sequence[Write]) -> dict[int, str]:
         failed = {}
-        for write in writes[0:count]:
-            chip = self._bus.chips.get(write.address * 2)
-            data = [write.first_register, *write.data[0 : write.length]]
+        for address, register, data in writes:
+            chip = self._bus.chips.get(address * 2)
             mute = chip is not None and self._faults.get(chip, "none") != "none"
-            if write.address in failed or mute or not self._bus.i2c_write(write.address, data):
-                failed[write.address] = f"no acknowledgement from 0x{write.address:x} (simulated)"
+            if address in failed or mute or not self._bus.i2c_write(address, [register, *data]):
+                failed[address] = f"no acknowledgement from 0x{address:x} (simulated)"
         return failed
 
     def is_present(self) -> bool:

@@ -1,1 +1,1 @@
-"""What outlives the process: the runtime state for a restart, and what is kept across reboots."""
+"""What outlives the process: runtime state for a restart, and persistent state for a reboot."""

@@ -7,10 +7,9 @@ from typing import Any
 from lvsvc.board import triggers
 from lvsvc.board.triggers import Trigger
 from lvsvc.chips.driver import Driver
-from lvsvc.chips.lv.driver import LvDriver
-from lvsvc.engine.engine import Engine
-from lvsvc.engine.units import LedUnit
+from lvsvc.engine.inventory import RunningLed
 from lvsvc.errors import Error
+from lvsvc.mixer.led_state import LedState, carry_over
 from lvsvc.text import counted
 
 log = logging.getLogger(__name__)
@@ -24,11 +23,6 @@ def trigger_of(saved: dict[str, Any] | None) -> Trigger:
     return triggers.named(saved["name"]).changed(saved["settings"]) if saved else Trigger()
 
 
-def matching_led(engine: Engine, name: str, colors: list[str]) -> LedUnit | None:
-    led = engine.leds.get(name)
-    return led if led and list(led.config.colors) == colors else None
-
-
 def warn_of_lost(names: list[str]) -> None:
     if names:
         log.warning(
@@ -38,19 +32,45 @@ def warn_of_lost(names: list[str]) -> None:
         )
 
 
-def restore_lamp(led: LedUnit, record: dict[str, Any], trigger: Trigger, start_ns: int) -> None:
+def of_led(state: LedState) -> dict[str, Any]:
+    """The default layer's part of the state. What does not last is saved as dark."""
+    has_trigger = state.is_lasting and state.trigger != Trigger()
+    return {
+        "colors": state.colors,
+        "brightness": state.brightness if state.is_lasting else 0,
+        "on_level": state.on_level,
+        "intensities": state.intensities,
+        "trigger": of_trigger(state.trigger) if has_trigger else None,
+    }
+
+
+def led_of(saved: dict[str, Any], trigger: Trigger, started_ns: int, default: Trigger) -> LedState:
+    colors = tuple(saved["colors"])
     brightness, on_level, *intensities = bytes(
-        [record["brightness"], record["on_level"], *record["intensities"]]
+        [saved["brightness"], saved["on_level"], *saved["intensities"]]
     )
-    start_ns = max(0, min(int(start_ns), time.monotonic_ns()))
-    led.lamp.restore(brightness, on_level, intensities[: len(led.config.colors)], trigger, start_ns)
+    started_ns = max(0, min(int(started_ns), time.monotonic_ns()))
+    return LedState(
+        colors,
+        default,
+        brightness,
+        on_level,
+        tuple(intensities[: len(colors)]),
+        trigger,
+        started_ns,
+    )
+
+
+def restore_led(led: RunningLed, state: LedState, now_ns: int) -> bool:
+    """Returns false if the LED has other colours now."""
+    return carry_over(state, led.span.mixer, led.position, now_ns)
 
 
 def restore_settings(driver: Driver, settings: dict[str, Any]) -> None:
     try:
         if microamps := settings.get("currents_microamp"):
             driver.set_currents(driver.current_codes([int(each) for each in microamps]))
-        if (period_us := settings.get("pwm_period_us")) and isinstance(driver, LvDriver):
+        if period_us := settings.get("pwm_period_us"):
             driver.set_pwm_code(driver.pwm_code(period_us))
     except Error as error:
         log.warning("a saved setting is no longer allowed: %s", error)

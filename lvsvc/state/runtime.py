@@ -2,25 +2,23 @@
 
 import fcntl
 import logging
-import mmap
 import os
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from lvsvc._core import ffi
 from lvsvc.board.model import Bus
-from lvsvc.engine.engine import Engine
-from lvsvc.engine.link import Link
+from lvsvc.bus.contents import BusContents
+from lvsvc.core.encoder import Journal
+from lvsvc.engine.runner import Runner
 from lvsvc.errors import BusyError
 from lvsvc.state import snapshot
 from lvsvc.state.files import StateFile, members_of
 from lvsvc.text import path_element
+from lvsvc.transport.base import EXHAUSTED_ERRNOS
 
 log = logging.getLogger(__name__)
-
-_JOURNAL_BYTES = 128 * ffi.sizeof("struct lv_bounds")
 
 
 def _boot_id() -> str:
@@ -42,7 +40,7 @@ class RuntimeState:
             self.close()
             raise BusyError(f"another lvsvc uses {runtime_dir}") from None
         self._origin = {"boot_id": _boot_id(), "simulated": simulated}
-        self._journals: dict[str, tuple[mmap.mmap, Any]] = {}
+        self._journals: dict[str, Journal] = {}
         self._triggers: dict[str, tuple[object, str]] = {}
         self._files: dict[str, tuple[Bus, str, StateFile]] = {}
 
@@ -56,72 +54,69 @@ class RuntimeState:
             if (document := file.read()) and document.get("origin") == self._origin:
                 yield file, document
 
-    def restore(self, engine: Engine) -> None:
-        """Before the engine starts."""
+    def restore(self, runner: Runner) -> None:
+        """Before the buses start."""
         for file, document in self.documents():
             with file.guarded():
-                bus = engine.buses.get(document["bus"])
+                bus = runner.inventory.buses.get(document["bus"])
                 if bus and document["initialised"] and document["wiring"] == str(bus.config.wiring):
                     places = list(document["chips"].values())
-                    drivers = (chip.driver for chip in bus.chips)
                     running = [
-                        d for d in drivers if [d.config.address, d.config.setup.model] in places
+                        driver
+                        for driver in bus.contents.drivers
+                        if [driver.config.address, driver.config.setup.model] in places
                     ]
-                    bus.worker.link.take_over(running)
-                snapshot.restore(engine, document)
+                    bus.controller.take_over(running)
+                snapshot.restore(runner, document)
                 if bus is None:
                     self.forget(document["bus"])
 
-    def record(self, link: Link) -> None:
-        """On the bus's worker, before a call is answered."""
-        bus = link.config
+    def record(self, contents: BusContents, is_initialised: bool) -> None:
+        """On the bus's thread, before a call is answered."""
+        bus, mixer = contents.config, contents.mixer
         if bus.name not in self._files or self._files[bus.name][0] is not bus:
             fixed = f"{members_of({'origin': self._origin})}, {snapshot.of_board(bus)}"
-            self._files[bus.name] = (
-                bus,
-                fixed,
-                StateFile(self._path(bus.name, "json"), durable=False),
-            )
+            file = StateFile(self._path(bus.name, "json"), durable=False)
+            self._files[bus.name] = bus, fixed, file
         _, fixed, file = self._files[bus.name]
-        scene = link.pump.scene
-        # One lock around both, so that a lamp and its trigger belong together.
-        with scene.locked():
+        # One lock around both, so that an LED and its trigger belong together.
+        with mixer.locked():
             version, triggers = self._triggers.get(bus.name, (None, ""))
-            if version != (scene, scene.trigger_changes):
-                triggers = snapshot.of_triggers(scene)
-                self._triggers[bus.name] = (scene, scene.trigger_changes), triggers
-            moment = snapshot.of_moment(link)
+            if version != (mixer, mixer.trigger_changes):
+                triggers = snapshot.of_triggers(mixer)
+                self._triggers[bus.name] = (mixer, mixer.trigger_changes), triggers
+            moment = snapshot.of_moment(contents, is_initialised)
         file.write(f"{fixed}, {triggers}, {moment}")
 
     def forget(self, bus_name: str) -> None:
-        """Once its worker has stopped."""
+        """Once its thread has stopped."""
         self._files.pop(bus_name, None)
         self._triggers.pop(bus_name, None)
-        if bus_name in self._journals:
-            mapping, view = self._journals.pop(bus_name)
-            ffi.release(view)
-            mapping.close()
+        self.close_journal(bus_name)
         for suffix in "json", "least":
             with suppress(OSError):
                 self._path(bus_name, suffix).unlink()
 
-    def journal(self, bus: Bus) -> Any:
+    def journal(self, bus_name: str) -> Journal | None:
         """Mapped memory, so that it is right after a crash in the middle of any frame."""
-        if bus.name in self._journals:
-            return self._journals[bus.name][1]
+        if bus_name in self._journals:
+            return self._journals[bus_name]
         try:
-            with self._path(bus.name, "least").open("a+b") as file:
-                # FFh says nothing about a register, and is no number as a current.
-                file.write(b"\xff" * (_JOURNAL_BYTES - file.tell()))
+            with self._path(bus_name, "least").open("a+b") as file:
+                file.write(Journal.BLANK * (Journal.SIZE_BYTES - file.tell()))
                 file.flush()
-                mapping = mmap.mmap(file.fileno(), _JOURNAL_BYTES)
+                self._journals[bus_name] = Journal(file.fileno())
         except (OSError, ValueError) as error:
+            if isinstance(error, OSError) and error.errno in EXHAUSTED_ERRNOS:
+                raise
             log.warning(
-                "after a crash, bus %s may pass its limits for one frame: %s", bus.name, error
+                "after a crash, bus %s may pass its limits for one frame: %s", bus_name, error
             )
-            return None
-        self._journals[bus.name] = mapping, ffi.from_buffer("struct lv_bounds[]", mapping)
-        return self._journals[bus.name][1]
+        return self._journals.get(bus_name)
+
+    def close_journal(self, bus_name: str) -> None:
+        if journal := self._journals.pop(bus_name, None):
+            journal.close()
 
     def _path(self, bus_name: str, suffix: str) -> Path:
         return self._folder / f"{path_element(bus_name)}.{suffix}"

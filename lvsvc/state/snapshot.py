@@ -1,4 +1,4 @@
-"""One running bus as JSON, and back. Its worker takes one for every call, so it is quick."""
+"""One running bus as JSON, and back. One is taken for every call, so it must be quick."""
 
 import struct
 import time
@@ -6,19 +6,18 @@ from base64 import b64decode, b64encode
 from collections.abc import Iterator
 from typing import Any
 
-from lvsvc._core import ffi, lib
 from lvsvc.board.model import Bus
 from lvsvc.board.triggers import Trigger
-from lvsvc.engine.engine import Engine
-from lvsvc.engine.layers import Options
-from lvsvc.engine.link import Link
-from lvsvc.engine.scene import DEFAULT_LAYER, Scene
-from lvsvc.engine.units import LedUnit
+from lvsvc.bus.contents import BusContents
+from lvsvc.core.mixer import DEFAULT_LAYER, Cell
+from lvsvc.engine.runner import Runner
+from lvsvc.mixer.led_state import Cover, LedState
+from lvsvc.mixer.spans import BusMixer
 from lvsvc.state import records
 from lvsvc.state.files import members_of
 
 # As csrc/export.h writes them.
-_LAMP = struct.Struct("<BB?13s")
+_CLASS_LED = struct.Struct("<BB?13s")
 _CELL = struct.Struct("<qqI13s")
 
 
@@ -40,45 +39,31 @@ def of_board(bus: Bus) -> str:
     )
 
 
-def of_moment(link: Link) -> str:
-    scene = link.pump.scene
-    lamps = ffi.new("uint8_t[]", scene.all.led_count * _LAMP.size)
-    cells = ffi.new("uint8_t[]", scene.all.led_count * _CELL.size)
-    with scene.locked():
-        lib.lv_export_lamps(scene.core, lamps)
-        layers = [
-            {"name": name, "priority": layer.priority, "cells": _text(cells)}
-            for name, layer in scene.layers.items()
-            if lib.lv_export_layer(scene.core, layer, cells)
-        ]
+def of_moment(contents: BusContents, is_initialised: bool) -> str:
+    """The part that any call may change. The mixer must be locked."""
+    mixer = contents.mixer
     return members_of(
         {
-            "initialised": link.is_initialised,
-            "brightness": scene.core.master,
-            "settings": {d.name: d.settings for d in link.bank.drivers if d.settings},
-            "lamps": _text(lamps),
-            "layers": layers,
+            "initialised": is_initialised,
+            "brightness": mixer.master,
+            "settings": {d.name: d.settings for d in contents.drivers if d.settings},
+            "lamps": b64encode(mixer.export_class_leds()).decode(),
+            "layers": [
+                {"name": name, "priority": priority, "cells": b64encode(cells).decode()}
+                for name, priority, cells in mixer.export_layers()
+            ],
         }
     )
 
 
-def of_triggers(scene: Scene) -> str:
-    """The part that changes only with `scene.trigger_changes`. Many LEDs share a long pattern."""
-    with scene.locked():
-        started = {
-            led: (trigger, scene.core.lamps[led].pattern.start_ns)
-            for led, (trigger, _) in scene.triggers.items()
-        }
+def of_triggers(mixer: BusMixer) -> str:
+    """The part that changes only with `trigger_changes`. Many LEDs may share a long pattern."""
     table: dict[Trigger, int] = {}
     running = {
-        led: [table.setdefault(trigger, len(table)), at_ns]
-        for led, (trigger, at_ns) in started.items()
+        led: [table.setdefault(trigger, len(table)), mixer.class_led(led).pattern.start_ns]
+        for led, trigger in mixer.triggers.items()
     }
     return members_of({"triggers": [*map(records.of_trigger, table)], "running": running})
-
-
-def _text(array: Any) -> str:
-    return b64encode(ffi.buffer(array)).decode()
 
 
 def _unpack(record: struct.Struct, text: str) -> Iterator[tuple[Any, ...]]:
@@ -88,41 +73,49 @@ def _unpack(record: struct.Struct, text: str) -> Iterator[tuple[Any, ...]]:
     return record.iter_unpack(data)
 
 
-def restore(engine: Engine, document: dict[str, Any]) -> None:
-    """Before the engine starts. LEDs and chips are found by name, wherever they are now."""
-    leds = [records.matching_led(engine, name, colors) for name, colors in document["leds"]]
-    records.warn_of_lost(
-        [row[0] for row, led in zip(document["leds"], leds, strict=True) if not led]
-    )
-    triggers, now_ns = [*map(records.trigger_of, document["triggers"])], time.monotonic_ns()
-    lamps = zip(leds, _unpack(_LAMP, document["lamps"]), strict=True)
-    for position, (led, (brightness, on_level, has_trigger, intensities)) in enumerate(lamps):
-        if led is None:
-            continue
-        index, start_ns = document["running"][str(position)] if has_trigger else (None, 0)
-        record = {"brightness": brightness, "on_level": on_level, "intensities": intensities}
-        records.restore_lamp(led, record, Trigger() if index is None else triggers[index], start_ns)
-        # As in a reload, a trigger that the board has changed takes over.
-        if led.config.default_trigger != records.trigger_of(
-            document["default_triggers"].get(led.config.name)
-        ):
-            led.lamp.set_trigger(led.config.default_trigger, now_ns)
+def restore(runner: Runner, document: dict[str, Any]) -> None:
+    """Before the buses start. LEDs and chips are found by name, wherever they are now."""
+    now, now_ns, lost = runner.inventory, time.monotonic_ns(), []
     for layer in document["layers"]:
-        _restore_layer(engine, layer, leds)
-    engine.preset_brightness(bytes([document["brightness"]])[0])
-    for name in document["settings"].keys() & engine.chips.keys():
-        records.restore_settings(engine.chips[name].driver, document["settings"][name])
+        runner.layers.restore(layer["name"], layer["priority"])
+    for name, state in _led_states(document):
+        if not (name in now.leds and records.restore_led(now.leds[name], state, now_ns)):
+            lost.append(name)
+    records.warn_of_lost(lost)
+    runner.set_master(bytes([document["brightness"]])[0])
+    for name in document["settings"].keys() & now.chips.keys():
+        records.restore_settings(now.chips[name].driver, document["settings"][name])
 
 
-def _restore_layer(engine: Engine, saved: dict[str, Any], leds: list[LedUnit | None]) -> None:
-    name, now_ns = saved["name"], time.monotonic_ns()
-    priority = ffi.new("int32_t *", saved["priority"])[0]
-    layer = engine.layers.claim(name, Options(priority=priority * (name != DEFAULT_LAYER)))
-    for led, (order, expires_ns, fade_ms, levels) in zip(
-        leds, _unpack(_CELL, saved["cells"]), strict=True
-    ):
-        if led and order > 0:
-            timing = min(order, now_ns), max(0, min(expires_ns, 2**62)), fade_ms
-            led.span.bus.scene.restore_cell(
-                layer.name, layer.priority, led.position, levels, *timing
-            )
+def _led_states(document: dict[str, Any]) -> Iterator[tuple[str, LedState]]:
+    triggers = [*map(records.trigger_of, document["triggers"])]
+    rows = zip(
+        document["leds"], _unpack(_CLASS_LED, document["lamps"]), _covers(document), strict=True
+    )
+    for position, ((name, colors), record, covers) in enumerate(rows):
+        brightness, on_level, has_trigger, intensities = record
+        index, started_ns = document["running"][str(position)] if has_trigger else (None, 0)
+        trigger = Trigger() if index is None else triggers[index]
+        default = records.trigger_of(document["default_triggers"].get(name))
+        saved = {
+            "colors": colors,
+            "brightness": brightness,
+            "on_level": on_level,
+            "intensities": intensities,
+        }
+        yield name, records.led_of(saved, trigger, started_ns, default)._replace(covers=covers)
+
+
+def _covers(document: dict[str, Any]) -> list[dict[str, Cover]]:
+    """For each LED, the layers that cover it."""
+    by_led: list[dict[str, Cover]] = [{} for _ in document["leds"]]
+    now_ns = time.monotonic_ns()
+    for layer in document["layers"]:
+        name = layer["name"]
+        priority = 0 if name == DEFAULT_LAYER else layer["priority"]
+        for covers, record in zip(by_led, _unpack(_CELL, layer["cells"]), strict=True):
+            order, expires_ns, fade_ms, levels = record
+            if order > 0:
+                timing = min(order, now_ns), max(0, min(expires_ns, 2**62)), fade_ms * 1_000_000
+                covers[name] = Cover(priority, Cell(*timing, 0, False, levels))
+    return by_led

@@ -1,21 +1,16 @@
-"""What the engine needs from the hardware, real or simulated."""
+"""What a bus needs from the hardware, real or simulated."""
 
 import errno
-from collections.abc import Hashable
-from typing import Any, NamedTuple, Protocol
+from collections.abc import Hashable, Sequence
+from typing import Protocol
 
 from lvsvc.board import protocols
 from lvsvc.board.model import Bus, GpioLine
+from lvsvc.core.wire import Cost, Write
 from lvsvc.errors import IoError
 
 _GONE = (errno.ENOENT, errno.ENODEV, errno.ESHUTDOWN)
-
-
-class Cost(NamedTuple):
-    """A write of n data bytes takes write_bits + n * byte_bits on the wire."""
-
-    write_bits: int
-    byte_bits: int
+EXHAUSTED_ERRNOS = (errno.EMFILE, errno.ENFILE, errno.ENOMEM)
 
 
 COSTS = {
@@ -50,18 +45,24 @@ class DeviceTakenError(DeviceError):
     """Another lvsvc drives it."""
 
 
+class ExhaustedError(DeviceError):
+    """This process lacks the descriptors or the memory to use it."""
+
+
 def device_error(what: str, error: OSError) -> DeviceError:
     message = f"{what}: {error.strerror or error}"
     if error.errno in (errno.EACCES, errno.EPERM):
         message += "; give the service's user or group access to it"
+    if error.errno in EXHAUSTED_ERRNOS:
+        return ExhaustedError(message)
     return DeviceGoneError(message) if error.errno in _GONE else DeviceError(message)
 
 
 class Transport(Protocol):
     cost: Cost
 
-    def send(self, writes: Any, count: int) -> dict[int, str]:
-        """Send `struct lv_write`s. Returns the reason for each address that failed alone.
+    def send(self, writes: Sequence[Write]) -> dict[int, str]:
+        """Returns the reason for each address that failed alone.
 
         Raises DeviceError if the bus failed.
         """

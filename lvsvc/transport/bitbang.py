@@ -1,16 +1,15 @@
 """2-wire and 3-wire on plain GPIO lines."""
 
 from lvsvc.board.model import Wiring
+from lvsvc.core.port import BitBangPort
 from lvsvc.transport.gpio import Outputs
-from lvsvc.transport.port import Port
+from lvsvc.transport.native import NativeTransport
 
 
-class BitBang(Port):
+class BitBang(NativeTransport):
     def __init__(self, wiring: Wiring, lines: Outputs) -> None:
-        super().__init__(wiring, lines.fd)
+        super().__init__(wiring, BitBangPort(lines.fd, wiring.speed_hz, lines.masks))
         self._lines = lines
-        self.core.bit_banged = True
-        self.core.sclk, self.core.sdata, self.core.sden = [*lines.masks, 0][:3]
 
     def is_present(self) -> bool:
         return self._lines.is_present()

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from contextlib import closing
 
-from lvsvc._core import ffi
 from lvsvc.board.model import Bus, Wiring
 from lvsvc.chips.family import RegisterWrite
+from lvsvc.core.wire import Write
 from lvsvc.transport.linux import Linux
 
 
@@ -15,5 +15,4 @@ def send_once(wiring: Wiring, writes: Sequence[RegisterWrite]) -> dict[int, str]
     Raises DeviceError if the whole bus failed.
     """
     with closing(Linux().open_bus(Bus("", wiring, None, 0, "off", None, ()))) as transport:
-        fields = [[each.address, each.register, len(each.data), list(each.data)] for each in writes]
-        return transport.send(ffi.new("struct lv_write[]", fields), len(writes))
+        return transport.send([Write(*each) for each in writes])

@@ -10,7 +10,13 @@ import gpiod
 from gpiod.line import Bias, Direction, Drive, Value
 
 from lvsvc.board.model import GpioLine
-from lvsvc.transport.base import DeviceError, DeviceGoneError, DeviceTakenError, device_error
+from lvsvc.transport.base import (
+    DeviceError,
+    DeviceGoneError,
+    DeviceTakenError,
+    ExhaustedError,
+    device_error,
+)
 
 CONSUMER = "lvsvc"
 
@@ -36,8 +42,9 @@ def locate(line: GpioLine) -> Location:
                 found += [Location(f"/dev/{chip.get_info().name}", n) for n in _offsets(chip, line)]
         except PermissionError:
             closed.append(path)
-        except OSError:
-            continue
+        except OSError as error:
+            if isinstance(problem := device_error(f"cannot open {path}", error), ExhaustedError):
+                raise problem from None
     if len(set(found)) > 1:
         places = " and ".join(f"{path} line {offset}" for path, offset in found)
         raise DeviceError(f'GPIO {line} could be {places}; write "<gpiochip label>:<offset>"')

@@ -3,13 +3,13 @@
 import errno
 import fcntl
 import struct
-from typing import Any
+from collections.abc import Sequence
 
 from smbus2 import I2cFunc, SMBus, i2c_msg
 
-from lvsvc._core import ffi
 from lvsvc.board import protocols
-from lvsvc.transport.base import COSTS, Cost, DeviceError, device_error
+from lvsvc.core.wire import Cost, Write
+from lvsvc.transport.base import COSTS, DeviceError, device_error
 from lvsvc.transport.node import Node
 
 _I2C_FUNCS = 0x0705
@@ -42,16 +42,14 @@ class I2c:
         else:
             raise DeviceError(f"{node.path}: this adapter cannot write a register")
 
-    def send(self, writes: Any, count: int) -> dict[int, str]:
+    def send(self, writes: Sequence[Write]) -> dict[int, str]:
         failed: dict[int, str] = {}
         # One transaction each: a batch stops at the first NACK without saying whose it was.
-        for write in writes[0:count]:
+        for write in writes:
             if write.address in failed:
                 continue
             try:
-                self._write(
-                    write.address, write.first_register, ffi.buffer(write.data, write.length)[:]
-                )
+                self._write(*write)
             except OSError as error:
                 failed[write.address] = self._chip_failure(write.address, error)
         return failed

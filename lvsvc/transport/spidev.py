@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
-from lvsvc._core import lib
+from lvsvc.board import protocols
 from lvsvc.board.model import Wiring
-from lvsvc.transport.base import DeviceError
+from lvsvc.core.port import SpiPort
+from lvsvc.transport.base import DeviceError, device_error
+from lvsvc.transport.native import NativeTransport
 from lvsvc.transport.node import Node
-from lvsvc.transport.port import Port
 
 _BUFSIZ = Path("/sys/module/spidev/parameters/bufsiz")
 _DEFAULT_BUFSIZ = 4096
@@ -25,17 +26,21 @@ def _buffer_bytes() -> int:
         return _DEFAULT_BUFSIZ
 
 
-class Spidev(Port):
+class Spidev(NativeTransport):
     def __init__(self, wiring: Wiring, node: Node) -> None:
-        super().__init__(wiring, node.fd)
+        three_wire = wiring.protocol == protocols.THREE_WIRE
+        port = SpiPort(node.fd, three_wire, wiring.speed_hz, _buffer_bytes())
+        super().__init__(wiring, port)
         self._node = node
-        self.core.buffer_bytes = _buffer_bytes()
-        if self.core.three_wire and lacks_cs_high(node.sysfs):
+        if three_wire and lacks_cs_high(node.sysfs):
             raise DeviceError(
                 f"{node.path}: SDEN is active high, but its device-tree node lacks spi-cs-high; "
                 "add that property"
             )
-        self.check(lib.lv_spi_configure(self.core), "set the SPI mode and speed of")
+        try:
+            port.configure()
+        except OSError as error:
+            raise device_error(f"cannot set the SPI mode and speed of {wiring}", error) from None
 
     def is_present(self) -> bool:
         return self._node.is_present()

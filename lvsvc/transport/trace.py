@@ -1,11 +1,11 @@
 """A wrapper around a platform that logs every write and every change of a GPIO line."""
 
 import logging
-from collections.abc import Callable, Hashable
-from typing import Any
+from collections.abc import Callable, Hashable, Sequence
 
 from lvsvc.board.model import Board, Bus, GpioLine
 from lvsvc.chips.describe import describe_write
+from lvsvc.core.wire import Write
 from lvsvc.transport.base import Line, Platform, Transport
 
 log = logging.getLogger(__name__)
@@ -39,16 +39,12 @@ class _TracedTransport:
         self._bus = bus
         self._board = board
 
-    def send(self, writes: Any, count: int) -> dict[int, str]:
+    def send(self, writes: Sequence[Write]) -> dict[int, str]:
         bus = next((bus for bus in self._board().buses if bus.name == self._bus.name), self._bus)
         chips = {chip.address: chip for chip in bus.chips}
-        for write in writes[0:count]:
-            data = bytes(write.data[0 : write.length])
-            text = describe_write(
-                write.address, write.first_register, data, chips.get(write.address)
-            )
-            log.info("%s: %s", bus.name, text)
-        return self._transport.send(writes, count)
+        for write in writes:
+            log.info("%s: %s", bus.name, describe_write(*write, chips.get(write.address)))
+        return self._transport.send(writes)
 
 
 class _TracedLine:

@@ -6,9 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lvsvc._core import lib
 from lvsvc.chips import make_driver
-from lvsvc.chips.bank import Bank
+from lvsvc.core.encoder import Encoder
 from lvsvc.sim.simulator import Simulator
 from support import boards
 from support.waiting import duties_of
@@ -32,19 +31,14 @@ class Plans:
         self.chip, self.wire = simulator.chips["tile"], simulator.buses["sign"]
         self._transport = simulator.open_bus(board.buses[0])
         self.driver = make_driver(board.buses[0].chips[0])
-        self._bank = Bank([self.driver], None)
-        self._bank.core.cost = cost or self._transport.cost
+        self._encoder = Encoder([self.driver.core], None, cost or self._transport.cost)
         self.first = self.show(bytes(24))
 
     def show(self, levels):
-        core = self._bank.core
-        lib.lv_bus_render(core, bytes(levels), 1)
-        lib.lv_bus_plan(core)
-        self._transport.send(core.writes, core.write_count)
-        lib.lv_bus_commit(core, 0)
-        self.bits = core.planned_bits
-        writes = core.writes[0 : core.write_count]
-        return [(write.first_register, *write.data[0 : write.length]) for write in writes]
+        writes = self._encoder.encode(bytes(levels))
+        self._transport.send(writes)
+        self.bits = self._encoder.planned_bits
+        return [(write.register, *write.data) for write in writes]
 
 
 def fewest_bits(old, new, cost, with_groups):

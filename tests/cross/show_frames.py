@@ -2,7 +2,7 @@
 
 import platform
 
-from lvsvc.engine.layers import Options
+from lvsvc.mixer.layers import Options
 from support import boards
 from support.harness import Harness
 

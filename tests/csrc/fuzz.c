@@ -6,7 +6,8 @@
 
 #include "check.h"
 #include "export.h"
-#include "pump.h"
+#include "families.h"
+#include "loop.h"
 
 enum { CHIPS = 3, LEDS = CHIPS * LV_OUTPUTS, LAYERS = 3, STEPS = 4 };
 
@@ -33,34 +34,49 @@ static struct board {
 	struct lv_write writes[CHIPS * LV_MAX_WRITES_PER_CHIP];
 	struct lv_bounds journal[128];
 	uint8_t colors[LEDS], frames[2][LEDS];
-	struct lv_bus bus;
+	struct lv_encoder encoder;
 	struct lv_fade handovers[LEDS];
-	struct lv_lamp lamps[LEDS];
+	struct lv_class_led class_leds[LEDS];
 	struct lv_shown shown[LEDS];
 	struct lv_step steps[STEPS];
 	struct lv_cell cells[LAYERS][LEDS];
 	struct lv_layer layers[LAYERS];
-	struct lv_scene scene;
+	struct lv_mixer mixer;
 	struct lv_port port;
-	struct lv_pump pump;
+	struct lv_inbox inbox;
+	struct lv_loop loop;
+	bool refused[LV_ADDRESSES];
 	struct lv_route route;
 	struct lv_stream stream;
 } b;
 
+static int send_to_flaky_chips(const struct lv_port *port, const struct lv_write *writes,
+			       size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		port->refused[writes[i].address] |= next() == 0xff;
+	return 0;
+}
+
 static void add_chip(struct lv_chip *chip, int index)
 {
 	*chip = (struct lv_chip){ .address = 0x40 + index, .curve = b.curve, .trust = LV_UNKNOWN };
-	chip->kind = !index && next() & 1 ? LV_KIND_NCP5608 : LV_KIND_LV;
-	chip->use_groups = chip->connect_led4 = next() & 1;
-	chip->allowance_ua = chip->kind == LV_KIND_LV ? next() * 2000 : 0;
-	chip->frame_size = chip->kind == LV_KIND_LV ? 1 + next() % LV_OUTPUTS : 2;
+
+	bool has_pwm = index || next() & 1;
+
+	chip->ops = has_pwm ? lv_family_lv : lv_family_ncp5608;
+	chip->setup[has_pwm ? 3 : 0] = next() & 1;
+	chip->allowance_ua = has_pwm ? next() * 2000 : 0;
+	chip->frame_size = has_pwm ? 1 + next() % LV_OUTPUTS : 2;
 	for (uint32_t i = 0; i < LV_OUTPUTS; i++)
-		chip->outputs[i] = (struct lv_output){ i < chip->frame_size ? (int32_t)i : LV_UNUSED,
-						       chip->kind == LV_KIND_LV ? 255 : 30, 100 };
+		chip->outputs[i] =
+			(struct lv_output){ i < chip->frame_size ? (int32_t)i : LV_UNUSED,
+					    has_pwm ? 255 : 30, 100 };
 	for (uint32_t left = chip->frame_size, colors; left; left -= colors)
-		b.colors[b.scene.led_count++] = colors = 1 + next() % (left < LV_MAX_COLORS ? left : LV_MAX_COLORS);
+		b.colors[b.mixer.led_count++] = colors =
+			1 + next() % (left < LV_MAX_COLORS ? left : LV_MAX_COLORS);
 	b.stream.frame_size += chip->frame_size;
-	b.bus.chips[b.bus.chip_count++] = chip;
+	b.encoder.chips[b.encoder.chip_count++] = chip;
 }
 
 static void build_board(int wake_fd, int stream_fd)
@@ -69,24 +85,49 @@ static void build_board(int wake_fd, int stream_fd)
 	for (int level = 0; level < 256; level++)
 		b.curve[level] = level / 255.0f;
 	for (int i = 0; i < STEPS; i++)
-		b.steps[i] = (struct lv_step){ (i ? b.steps[i - 1].end_ns : 0) + next() % 4 * 100, next() };
-	b.bus = (struct lv_bus){ .cost = { next() % 32, 1 + next() % 32 }, .budget_ua = next() * 3000,
-				 .has_limits = true, .journal = b.journal, .writes = b.writes };
-	b.scene = (struct lv_scene){ .colors = b.colors, .handovers = b.handovers, .lamps = b.lamps,
-				     .shown = b.shown, .layer_count = LAYERS };
-	b.stream = (struct lv_stream){ .fd = stream_fd, .buffers = { b.frames[0], b.frames[1] },
-				       .options.streamed = true, .routes = &b.route, .route_count = 1 };
+		b.steps[i] = (struct lv_step){ (i ? b.steps[i - 1].end_ns : 0) + next() % 4 * 100,
+					       next() };
+	b.encoder = (struct lv_encoder){ .cost = { next() % 32, 1 + next() % 32 },
+					 .budget_ua = next() * 3000,
+					 .has_limits = true,
+					 .journal = b.journal,
+					 .writes = b.writes };
+	b.mixer = (struct lv_mixer){ .colors = b.colors,
+				     .handovers = b.handovers,
+				     .class_leds = b.class_leds,
+				     .shown = b.shown,
+				     .layer_count = LAYERS };
+	b.stream = (struct lv_stream){ .fd = stream_fd,
+				       .buffers = { b.frames[0], b.frames[1] },
+				       .options.streamed = true,
+				       .routes = &b.route,
+				       .route_count = 1 };
 	for (int i = 0; i < CHIPS; i++)
 		add_chip(&b.chips[i], i);
 	for (int i = 0; i < LAYERS; i++)
-		*(b.scene.layers[i] = &b.layers[i]) = (struct lv_layer){ (int8_t)next(), b.cells[i] };
-	b.port = (struct lv_port){ -1, next() == 1, next() & 1, 5000000, next() * 32, 1, 2, 4 };
-	b.pump = (struct lv_pump){ .wake_fd = wake_fd, .scene = &b.scene, .bus = &b.bus, .port = &b.port,
-				   .streams = { &b.stream }, .stream_count = 1 };
-	b.route = (struct lv_route){ &b.pump, &b.scene, &b.layers[2], { 0, b.scene.led_count }, 0 };
-	lv_scene_init(&b.scene);
+		*(b.mixer.layers[i] = &b.layers[i]) =
+			(struct lv_layer){ (int8_t)next(), b.cells[i] };
+	b.port = (struct lv_port){ next() == 1 ? lv_bitbang_send : lv_spi_send,
+				   NULL,
+				   NULL,
+				   -1,
+				   next() & 1,
+				   5000000,
+				   next() * 32,
+				   1,
+				   2,
+				   4 };
+	b.loop = (struct lv_loop){ .inbox = &b.inbox,
+				   .mixer = &b.mixer,
+				   .encoder = &b.encoder,
+				   .streams = { &b.stream },
+				   .stream_count = 1,
+				   .next_step_ns = INT64_MAX };
+	b.route =
+		(struct lv_route){ &b.inbox, &b.mixer, &b.layers[2], { 0, b.mixer.led_count }, 0 };
+	lv_mixer_init(&b.mixer);
 	lv_stream_init(&b.stream);
-	lv_pump_init(&b.pump);
+	lv_inbox_init(&b.inbox, wake_fd);
 	lv_spi_configure(&b.port);
 }
 
@@ -94,7 +135,7 @@ static void send_frame(const uint8_t *levels, float master)
 {
 	double total_ua = 0;
 
-	lv_bus_render(&b.bus, levels, master);
+	lv_encoder_render(&b.encoder, levels, master);
 	for (int i = 0; i < CHIPS; i++) {
 		double chip_ua = 0;
 
@@ -103,56 +144,62 @@ static void send_frame(const uint8_t *levels, float master)
 		CHECK(!b.chips[i].allowance_ua || chip_ua <= b.chips[i].allowance_ua);
 		total_ua += chip_ua;
 	}
-	CHECK(!b.bus.budget_ua || total_ua <= b.bus.budget_ua);
-	lv_bus_plan(&b.bus);
-	CHECK(b.bus.write_count <= CHIPS * LV_MAX_WRITES_PER_CHIP);
-	lv_pump_commit(&b.pump, lv_port_send(&b.port, b.writes, b.bus.write_count) ? next() : 0);
+	CHECK(!b.encoder.budget_ua || total_ua <= b.encoder.budget_ua);
+	lv_encoder_plan(&b.encoder);
+	CHECK(b.encoder.write_count <= CHIPS * LV_MAX_WRITES_PER_CHIP);
+	lv_loop_commit(&b.loop, b.port.send(&b.port, b.writes, b.encoder.write_count) ? next() : 0);
 }
 
 static void call(int64_t now_ns, int sender_fd)
 {
 	uint8_t bytes[LEDS * LV_CELL_RECORD_BYTES];
-	uint32_t led = next() % b.scene.led_count;
-	struct lv_range range = { led, 1 + next() % (b.scene.led_count - led) };
+	uint32_t led = next() % b.mixer.led_count;
+	struct lv_range range = { led, 1 + next() % (b.mixer.led_count - led) };
 	struct lv_layer *layer = &b.layers[next() % LAYERS];
 
 	for (int i = 0, random = next() % LEDS; i <= LEDS; i++)
 		bytes[i] = i <= random ? next() : bytes[i - 1];
 	switch (next() % 9) {
 	case 0:
-		lv_scene_write(&b.scene, layer, range, bytes,
-			       &(struct lv_options){ next() * 9, next() * 9, next() % 3, false }, now_ns);
+		lv_mixer_write(&b.mixer, layer, range, bytes,
+			       &(struct lv_options){ next() * 9, next() * 9, next() % 3, false },
+			       now_ns);
 		break;
 	case 1:
-		lv_scene_release(&b.scene, layer, range, next() * 9, now_ns);
+		lv_mixer_release(&b.mixer, layer, range, next() * 9, now_ns);
 		break;
 	case 2:
-		lv_scene_release_owned(&b.scene, 1 + next() % 2, now_ns);
+		lv_mixer_release_owned(&b.mixer, 1 + next() % 2, now_ns);
 		break;
 	case 3:
-		lv_scene_set_master(&b.scene, next(), next() * 9, now_ns);
+		lv_mixer_set_master(&b.mixer, next(), next() * 9, now_ns);
 		break;
 	case 4:
-		b.lamps[led].pattern = (struct lv_pattern){ b.steps, next() % (STEPS + 1), next() % 3,
-							    now_ns, next() & 1, next() };
-		lv_scene_show_lamp(&b.scene, led, now_ns);
+		b.class_leds[led].pattern =
+			(struct lv_pattern){ b.steps, next() % (STEPS + 1), next() % 3,
+					     now_ns,  next() & 1,	    next() };
+		lv_mixer_show_class_led(&b.mixer, led, now_ns);
 		break;
 	case 5:
-		CHECK(lv_export_layer(&b.scene, layer, bytes) <= lv_scene_covers(&b.scene, layer));
-		lv_export_lamps(&b.scene, bytes);
-		CHECK(lv_scene_top(&b.scene, led));
+		CHECK(lv_export_layer(&b.mixer, layer, bytes) <= lv_mixer_covers(&b.mixer, layer));
+		lv_export_class_leds(&b.mixer, bytes);
+		CHECK(lv_mixer_top(&b.mixer, led));
 		break;
 	case 6:
-		send(sender_fd, bytes, next() & 1 ? b.stream.frame_size : next() % LEDS, MSG_DONTWAIT);
-		lv_pump_call(&b.pump);
-		CHECK(lv_pump_run(&b.pump, 0) == 0 && !b.stream.closed);
+		send(sender_fd, bytes, next() & 1 ? b.stream.frame_size : next() % LEDS,
+		     MSG_DONTWAIT);
+		lv_inbox_call(&b.inbox);
+		CHECK(lv_loop_run(&b.loop, &b.port, 0) == 0 && !b.stream.closed);
 		break;
 	case 7:
-		lv_pump_plan(&b.pump);
+		lv_loop_flush(
+			&b.loop,
+			&(struct lv_port){ .send = send_to_flaky_chips, .refused = b.refused },
+			next());
 		break;
 	default:
-		CHECK(lv_scene_mix(&b.scene, b.route.range, bytes, now_ns) >= now_ns);
-		send_frame(bytes, lv_scene_master(&b.scene, now_ns, &(int64_t){ 0 }));
+		CHECK(lv_mixer_mix(&b.mixer, b.route.range, bytes, now_ns) >= now_ns);
+		send_frame(bytes, lv_mixer_master(&b.mixer, now_ns, &(int64_t){ 0 }));
 	}
 }
 
@@ -169,6 +216,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	close(ends[1]);
 	lv_stream_follow(&b.stream);
 	close(ends[0]);
-	close(wake_fd);
+	lv_inbox_close(&b.inbox);
 	return 0;
 }

@@ -1,4 +1,4 @@
-foreach name : ['framing', 'plan', 'spi', 'bitbang', 'scene']
+foreach name : ['framing', 'plan', 'spi', 'bitbang', 'mixer']
   program = executable(
     'test_' + name,
     'test_' + name + '.c',

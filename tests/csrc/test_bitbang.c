@@ -52,22 +52,35 @@ HANDLE_IOCTL(gpio);
 
 static int send_twice(bool three_wire, uint32_t speed_hz, size_t failing_ioctl)
 {
-	const struct lv_write writes[] = { { 0x41, 0x02, 1, { 0x07 } }, { 0x41, 0x02, 1, { 0x07 } } };
-	struct lv_port port = { 7, true, three_wire, speed_hz, 0, SCLK, SDATA, three_wire ? SDEN : 0 };
+	const struct lv_write writes[] = { { 0x41, 0x02, 1, { 0x07 } },
+					   { 0x41, 0x02, 1, { 0x07 } } };
+	struct lv_port port = { NULL,	  NULL, NULL, 7,     three_wire,
+				speed_hz, 0,	SCLK, SDATA, three_wire ? SDEN : 0 };
 
-	wire = (struct wire){ .half_period_ns = 500000000 / speed_hz, .failing_ioctl = failing_ioctl };
-	return lv_port_send(&port, writes, 2);
+	wire = (struct wire){ .half_period_ns = 500000000 / speed_hz,
+			      .failing_ioctl = failing_ioctl };
+	return lv_bitbang_send(&port, writes, 2);
 }
 
-#define TWO_WIRE "1111111110" "100000100" "000000100" "000001110"
-#define THREE_WIRE "[" "10000010" "00000010" "00000111" "]"
+#define TWO_WIRE                                                                                   \
+	"1111111110"                                                                               \
+	"100000100"                                                                                \
+	"000000100"                                                                                \
+	"000001110"
+#define THREE_WIRE                                                                                 \
+	"["                                                                                        \
+	"10000010"                                                                                 \
+	"00000010"                                                                                 \
+	"00000111"                                                                                 \
+	"]"
 
 int main(void)
 {
 	for (uint32_t speed_hz = 5000; speed_hz <= 5000000; speed_hz *= 10) {
 		CHECK(send_twice(false, speed_hz, 0) == 0 && !strcmp(wire.bits, TWO_WIRE TWO_WIRE));
 		CHECK(wire.ioctls == 2 * 2 * 37 + 1 && !(wire.levels & SCLK));
-		CHECK(send_twice(true, speed_hz, 0) == 0 && !strcmp(wire.bits, THREE_WIRE THREE_WIRE));
+		CHECK(send_twice(true, speed_hz, 0) == 0 &&
+		      !strcmp(wire.bits, THREE_WIRE THREE_WIRE));
 		CHECK(wire.ioctls == 2 * (2 * 24 + 2));
 	}
 	CHECK(send_twice(true, 5000000, 6) == -ENODEV && !strcmp(wire.bits, "[10]"));

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "check.h"
-#include "chip.h"
+#include "families.h"
 
 static void store(uint8_t *registers, int reg, uint8_t value)
 {
@@ -16,7 +16,7 @@ static void store(uint8_t *registers, int reg, uint8_t value)
 
 static void test_plans_reach_the_target(struct lv_cost cost)
 {
-	struct lv_chip chip = { .use_groups = true };
+	struct lv_chip chip = { .ops = lv_family_lv, .setup = { 0, 0, 0, true } };
 	uint8_t duties[LV_OUTPUTS] = { 0 };
 
 	for (int round = 0; round < 20000; round++) {
@@ -25,16 +25,17 @@ static void test_plans_reach_the_target(struct lv_cost cost)
 
 		for (int output = rand() % 3; output < LV_OUTPUTS; output += stride)
 			duties[output] = rand() % 8 ? value : rand();
-		lv_pack(&chip, duties);
+		chip.ops->pack(&chip, duties);
 
-		size_t count = lv_plan(&chip, chip.shadow, chip.target, cost, writes);
+		size_t count = chip.ops->plan(&chip, chip.shadow, chip.target, cost, writes);
 
 		CHECK(count <= LV_MAX_WRITES_PER_PLAN);
 		for (size_t i = 0; i < count; i++)
 			for (int byte = 0; byte < writes[i].length; byte++)
-				store(chip.shadow, writes[i].first_register + byte, writes[i].data[byte]);
+				store(chip.shadow, writes[i].first_register + byte,
+				      writes[i].data[byte]);
 		CHECK(!memcmp(chip.shadow, chip.target, LV_REGISTERS));
-		CHECK(lv_plan(&chip, chip.shadow, chip.target, cost, writes) == 0);
+		CHECK(chip.ops->plan(&chip, chip.shadow, chip.target, cost, writes) == 0);
 	}
 }
 

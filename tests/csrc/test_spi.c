@@ -33,7 +33,7 @@ static int send_writes(bool three_wire, uint32_t buffer_bytes, size_t count)
 {
 	port = (struct lv_port){ .fd = 7, .three_wire = three_wire, .buffer_bytes = buffer_bytes };
 	messages = transfers = 0;
-	return lv_port_send(&port, writes, count);
+	return lv_spi_send(&port, writes, count);
 }
 
 int main(void)

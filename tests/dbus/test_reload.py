@@ -1,3 +1,5 @@
+import os
+import resource
 import signal
 
 import pytest
@@ -5,6 +7,7 @@ import pytest
 from lvsvc.client import Error
 from support.boards import bus, lv, ncp, table
 from support.monitor import monitoring
+from support.stand_in import Node
 from support.waiting import wait_for
 
 
@@ -43,3 +46,36 @@ def test_a_bad_file_changes_nothing_and_the_caller_learns_why(serve):
         daemon.client.reload()
     assert caught.value.dbus_name == "io.lvsvc1.Error.InvalidBoard"
     assert (list(daemon.states()), daemon.duties("tile")) == (["sign", "tile"], [9] * 24)
+
+
+def test_a_reload_that_runs_out_of_descriptors_changes_nothing(wired, tmp_path):
+    sign = wired(bus(device="NODE") + lv(), "--runtime-dir", "{}", "--nodes", "off")
+    daemon, pid = sign.daemon, sign.daemon.process.pid
+    sign.client.set("tile", 9)
+    nodes = [Node(tmp_path / f"node{n}") for n in range(4)]
+    more = (
+        bus(f"bus{n}", "3-wire", device=str(node.path), budget_ma=900)
+        + lv(f"chip{n}", bus=f"bus{n}", default_state="on")
+        for n, node in enumerate(nodes)
+    )
+    sign.client.reload()
+    drop_in(daemon, "".join(more) + table("bus", "sign", budget_ma=900))
+    before, (_, most) = (
+        set(os.listdir(f"/proc/{pid}/fd")),
+        resource.prlimit(pid, resource.RLIMIT_NOFILE),
+    )
+    # Each try gets one step further, until there is room for the whole board.
+    for spare in range(40):
+        resource.prlimit(pid, resource.RLIMIT_NOFILE, (len(before) + spare, most))
+        try:
+            sign.client.reload()
+            break
+        except Error as error:
+            assert "Too many open files" in str(error)  # noqa: PT017
+        assert set(os.listdir(f"/proc/{pid}/fd")) <= before
+        assert list(daemon.states()) == ["sign", "tile"]
+        assert not any(record.kind == "s" for node in nodes for record in node.take())
+    assert spare > 8
+    assert list(daemon.states().values()) == ["online"] * 10
+    assert all(any(record.kind == "s" for record in node.take()) for node in nodes)
+    assert sign.duties("tile") == [9] * 24

@@ -5,6 +5,8 @@ import threading
 
 import pytest
 
+from lvsvc.errors import Error
+from lvsvc.mixer.layers import Options
 from support.boards import bus, led, load, lv, ncp
 
 SIGN = bus(reset_gpio="RST")
@@ -18,7 +20,7 @@ def apply(sign, text):
     names |= {chip: name for name, chip in sign.sim.chips.items()}
     sign.sim.events.clear()
     sign.on_store(lambda chip: written.setdefault(names[chip], set()).add(chip.outputs()[0].duty))
-    sign.run(sign.engine.apply, board)
+    sign.run(sign.runner.apply, board)
     return written
 
 
@@ -81,7 +83,7 @@ def test_a_reload_does_not_stretch_a_strobe_or_shorten_its_rest(harness):
 def test_an_led_can_outlast_its_bus(harness):
     sign = harness(bus() + lv() + led("a", on_exit="hold") + led("b", outputs={"red": "R2"}))
     sign.fill("tile", 9)
-    sign.run(sign.engine.stop)
+    sign.run(sign.runner.stop)
     assert sign.duties("tile")[:4] == [9, 9, 9, 0]
 
 
@@ -96,12 +98,48 @@ def test_a_reset_during_a_reload_that_adds_a_bus(sign):
     busy = threading.Event()
 
     async def both():
-        sign.engine.buses["sign"].worker.submit(busy.wait)
-        applying = asyncio.create_task(sign.engine.apply(board))
-        await asyncio.sleep(0)
+        sign.engine.buses["sign"].controller.submit(busy.wait)
+        applying = asyncio.create_task(sign.runner.apply(board))
+        while "new" not in sign.engine.buses:
+            await asyncio.sleep(0)
         resetting = sign.engine.reset(list(sign.engine.chips.values()))
         busy.set()
         await asyncio.gather(applying, resetting)
 
     sign.run(both)
     assert (sign.duties("tile"), sign.currents("more")[0]) == ([9] * 24, 25_778)
+
+
+def test_an_led_whose_colours_change_keeps_its_default_trigger(harness):
+    sign = harness(SIGN + lv() + led("a", default_trigger="default-on"))
+    apply(sign, SIGN + lv() + led("a", outputs={"white": "G1"}, default_trigger="default-on"))
+    assert (sign.duties("tile")[:3], sign.engine.leds["a"].trigger.name) == (
+        [0, 256, 0],
+        "default-on",
+    )
+
+
+def test_fades_layers_and_a_shot_go_on_through_a_reload(harness):
+    hour_ms, leds = 3_600_000, led("a", outputs={"red": "R1"}) + led("b", outputs={"red": "G1"})
+    sign = harness(SIGN + lv() + leds)
+    sign.run(sign.engine.set_leds, {"a": b"\5"})
+    sign.run(sign.engine.set_leds, {"a": b"\xff"}, Options("slow", 3, fade_ms=9 * hour_ms))
+    sign.run(sign.engine.set_trigger, ["b"], "oneshot", {"delay_on": hour_ms, "shot": True})
+    apply(sign, SIGN + lv(current_ma=1) + leds)
+    assert sign.duties("tile")[:2] == [5, 256]
+    assert [(layer.name, layer.priority) for layer in sign.engine.layers()[:1]] == [("slow", 3)]
+
+
+def test_a_reload_that_gets_no_thread_changes_nothing(sign, monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    board = SIGN + lv(address=5, current_ma=1) + bus("new", "i2c") + lv("more", bus="new")
+    with monkeypatch.context() as patch:
+        patch.setattr(threading.Thread, "start", refuse)
+        with pytest.raises(Error, match="new thread"):
+            apply(sign, board)
+    sign.fill("tile", 3)
+    assert (list(sign.engine.buses), sign.currents("tile")[0]) == (["sign"], 25_778)
+    apply(sign, board)
+    assert (sign.engine.chips["more"].state, sign.currents("tile")[0]) == ("online", 806)

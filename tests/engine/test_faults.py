@@ -4,7 +4,8 @@ import time
 
 import pytest
 
-from lvsvc.errors import BusyError, IoError
+from lvsvc.errors import BusyError, Error, IoError
+from lvsvc.mixer.class_led import ClassLed
 from support.boards import bus, lv, ncp
 from support.harness import Harness
 from support.waiting import wait_for
@@ -19,7 +20,7 @@ def test_a_refresh_repairs_a_brown_out_and_a_glitch(harness):
     sign.sim.chips["tile1"].registers[3] = 0xFF
     sign.wait_for(lambda: sign.duties("tile0") == sign.duties("tile1") == [9] * 24)
     assert sign.currents("tile0") == [25_778] * 24
-    sign.wait_for(lambda: sign.engine.buses["sign"].worker.link.pump.statistics["refreshes"] > 1)
+    sign.wait_for(lambda: sign.engine.buses["sign"].statistics["refreshes"] > 1)
 
 
 def test_on_a_slow_bus_a_frame_waits_for_one_slice_of_a_refresh(harness):
@@ -60,12 +61,12 @@ def test_a_fault_gets_one_line_at_each_end_and_a_whole_rewrite(harness, caplog):
 
 def test_retries_back_off(harness):
     front = harness(FRONT)
-    statistics = front.engine.buses["front"].worker.link.pump.core.statistics
+    running = front.engine.buses["front"]
     front.fault("tile", "failing")
     start_s = time.monotonic()
     with pytest.raises(IoError):
         front.fill("tile", 1)
-    front.wait_for(lambda: statistics.errors >= 8)
+    front.wait_for(lambda: running.statistics["errors"] >= 8)
     assert time.monotonic() - start_s >= 0.25
 
 
@@ -77,17 +78,17 @@ def test_a_strobe_ends_while_the_event_loop_stands_still(harness):
 
 def test_the_end_of_a_strobe_is_retried_until_it_is_written(harness):
     front = harness(FRONT)
-    health = front.engine.buses["front"].worker.link.health
-    statistics = front.engine.buses["front"].worker.link.pump.core.statistics
+    panel = front.engine.chips["panel"]
+    running = front.engine.buses["front"]
     front.on_chip("strobe", "panel", 50_000, 10_000_000)
     front.fault("panel", "failing")
     with pytest.raises(IoError):
         front.on_chip("stop_strobe", "panel")
     # With the usual back-off, these would take minutes.
-    front.wait_for(lambda: statistics.errors > 40)
+    front.wait_for(lambda: running.statistics["errors"] > 40)
     assert front.currents("panel")[4] == 50_000
     front.fault("panel", "none")
-    front.wait_for(lambda: front.currents("panel")[4] == 0 and not health.chip_errors)
+    front.wait_for(lambda: front.currents("panel")[4] == 0 and not panel.last_error)
 
 
 def test_a_strobe_that_fails_never_fires_later(harness):
@@ -117,7 +118,7 @@ def test_only_a_cold_start_pulses_reset(tmp_path):
 
 def test_no_frame_goes_out_between_a_short_strobes_two_writes(harness):
     front, order = harness(bus("front", "i2c") + ncp() + lv(bus="front", count=20)), []
-    first = front.engine.leds["tile0:rgb:indicator-1"].lamp
+    first, second = (ClassLed(front.target("front").spans[0].mixer, n) for n in (2, 10))
 
     def on_store(chip):
         order.append(front.currents("panel")[4] if chip is front.sim.chips["panel"] else "tile")
@@ -125,7 +126,7 @@ def test_no_frame_goes_out_between_a_short_strobes_two_writes(harness):
             first.set_brightness(9)  # as a stream would, while the worker is writing
 
     front.on_store(on_store)
-    front.engine.leds["tile1:rgb:indicator-1"].lamp.set_brightness(1)
+    second.set_brightness(1)
     front.on_chip("strobe", "panel", 50_000, 1)
     front.wait_for(lambda: front.duties("tile0")[0] == 9 and 0 in order)
     assert order[order.index(50_000) + 1] == 0
@@ -150,3 +151,20 @@ def test_a_failed_chip_keeps_its_share_of_the_budget_across_a_restart_and_a_stro
         front.for_restart = True
     with Harness(board, front.sim, tmp_path):
         assert sum(chip.load_ua for chip in front.sim.chips.values()) <= 300_000
+
+
+def test_a_flush_that_crashes_is_no_success(harness):
+    sign = harness(bus() + lv())
+    crashes = [ZeroDivisionError()]
+
+    def crash_once(chip):
+        if crashes:
+            raise crashes.pop()
+
+    sign.on_store(crash_once)
+    with pytest.raises(Error, match="crashed: ZeroDivisionError"):
+        sign.fill("tile", 9)
+    sign.wait_for(sign.engine.events.crashed.is_set)
+    with pytest.raises(Error, match="has stopped"):
+        sign.fill("tile", 8)
+    sign.engine.events.crashed.clear()

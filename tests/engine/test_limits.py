@@ -93,7 +93,7 @@ def test_the_others_yield_to_a_strobe(harness):
 
 def test_a_budget_that_a_reload_brings(harness):
     sign = harness(bus() + lv(count=2, default_state="on"))
-    sign.run(sign.engine.apply, load(bus(budget_ma=200) + lv(count=2, default_state="on")))
+    sign.run(sign.runner.apply, load(bus(budget_ma=200) + lv(count=2, default_state="on")))
     assert 195_000 < total_ua(sign) <= 200_000
 
 
@@ -112,6 +112,7 @@ step = st.one_of(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(steps=st.lists(step, min_size=2, max_size=12))
 def test_both_limits_hold_after_every_byte(steps):

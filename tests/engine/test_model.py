@@ -5,16 +5,19 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
+import pytest
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 
-from lvsvc.engine.layers import Options
 from lvsvc.errors import IoError
+from lvsvc.mixer.layers import Options
 from lvsvc.nodes.attributes import Folder, attributes_of
 from support import boards
 from support.harness import Harness
 from support.waiting import duties_of
+
+pytestmark = pytest.mark.slow
 
 BUDGET_UA = 90_000
 CHIPS = {"a": "sign", "b": "sign", "c": "front", "d": "front"}
@@ -108,7 +111,7 @@ class Sign(RuleBasedStateMachine):
     def mend(self):
         while self.faults:
             self.sign.fault(self.faults.pop(), "none")
-        self.sign.run(self.sign.engine.recheck)
+        self.sign.run(self.sign.runner.recheck)
 
     @rule(name=chips)
     def brown_out(self, name):
@@ -122,7 +125,7 @@ class Sign(RuleBasedStateMachine):
     def reload(self):
         self.with_extra = not self.with_extra
         self.sign.sim.wire_up(loaded := boards.load(board(self.with_extra)))
-        self.sign.run(self.sign.engine.apply, loaded)
+        self.sign.run(self.sign.runner.apply, loaded)
 
     @rule()
     def crash_and_restart(self):

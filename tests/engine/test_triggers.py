@@ -42,12 +42,12 @@ def test_levels_recolour_a_trigger_and_black_removes_it(harness):
     start(sign, ["a"], "timer", delay_on=HOUR_MS)
     assert sign.duties("tile")[:3] == [256] * 3
     sign.run(sign.engine.set_leds, {"a": bytes([0, 9, 3])})
-    assert (sign.duties("tile")[:3], sign.engine.leds["a"].lamp.trigger.name) == (
+    assert (sign.duties("tile")[:3], sign.engine.leds["a"].trigger.name) == (
         [0, 9, 3],
         "timer",
     )
     sign.fill("tile", 0)
-    assert (sign.duties("tile")[:3], sign.engine.leds["a"].lamp.trigger.name) == ([0] * 3, "none")
+    assert (sign.duties("tile")[:3], sign.engine.leds["a"].trigger.name) == ([0] * 3, "none")
 
 
 def test_a_shot_during_a_shot_is_ignored(harness):
@@ -71,9 +71,7 @@ def test_an_inverted_shot_is_a_gap_in_the_light(harness):
 def test_a_finite_pattern_stays_where_it_ends(harness):
     sign = harness(BOARD)
     start(sign, ["b"], "pattern", pattern=[10, 50, 200, 0], repeat=2)
-    sign.wait_for(
-        lambda: sign.duties("tile")[3] == 200 and sign.engine.leds["b"].lamp.brightness == 200
-    )
+    sign.wait_for(lambda: sign.duties("tile")[3] == 200 and sign.engine.leds["b"].brightness == 200)
 
 
 def test_default_triggers_start_with_the_board_and_outlive_a_reload(harness):
@@ -81,9 +79,9 @@ def test_default_triggers_start_with_the_board_and_outlive_a_reload(harness):
     sign = harness(board + led("b", outputs={"red": "R2"}, default_trigger="default-on"))
     assert sign.duties("tile")[:5] == [256] * 4 + [0]
     start(sign, ["a"], "timer", delay_off=77)
-    sign.run(sign.engine.apply, load(board))
+    sign.run(sign.runner.apply, load(board))
     assert sign.duties("tile")[:4] == [256] * 3 + [0]
-    assert sign.engine.leds["a"].lamp.trigger.settings == {"delay_on": HOUR_MS, "delay_off": 77}
+    assert sign.engine.leds["a"].trigger.settings == {"delay_on": HOUR_MS, "delay_off": 77}
 
 
 @pytest.mark.parametrize(
@@ -102,4 +100,4 @@ def test_bad_triggers_change_nothing(harness, names, trigger, settings, words):
     sign = harness(BOARD)
     with pytest.raises(InvalidArgsError, match=words):
         start(sign, names, trigger, **settings)
-    assert sign.engine.leds["a"].lamp.trigger.name == "none"
+    assert sign.engine.leds["a"].trigger.name == "none"

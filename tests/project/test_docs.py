@@ -6,7 +6,7 @@ from support.boards import load
 
 
 def pages(project):
-    return [project / "README.md", *sorted((project / "docs").glob("*.md"))]
+    return [*project.glob("*.md"), *sorted((project / "docs").glob("*.md"))]
 
 
 def test_the_examples_are_valid_and_cover_every_wiring(project):

@@ -3,6 +3,7 @@
 import asyncio
 
 from lvsvc.engine.engine import Engine
+from lvsvc.engine.runner import Runner
 from lvsvc.sim.simulator import Simulator
 from lvsvc.state.runtime import RuntimeState
 from support import boards
@@ -24,24 +25,25 @@ class Harness:
         self.board = boards.load(text)
         self.sim = sim or RecordingSimulator()
         self.sim.wire_up(self.board)
-        self._runner = asyncio.Runner()
-        self.engine = None
+        self._asyncio = asyncio.Runner()
+        self.runner = self.engine = None
         self._runtime = RuntimeState(runtime_dir) if runtime_dir else None
         self.for_restart = False
 
     def __enter__(self):
-        self.engine = self.run(lambda: Engine(self.board, self.sim, self._runtime))
+        self.runner = self.run(lambda: Runner(self.board, self.sim, self._runtime))
+        self.engine = Engine(self.runner)
         if self._runtime:
-            self.run(self._runtime.restore, self.engine)
-        self.run(self.engine.start)
+            self.run(self._runtime.restore, self.runner)
+        self.run(self.runner.start)
         return self
 
     def __exit__(self, *exception):
-        with self._runner:
-            self.run(self.engine.stop, self.for_restart)
+        with self._asyncio:
+            self.run(self.runner.stop, self.for_restart)
         if self._runtime:
             self._runtime.close()
-        assert not self.engine.crashed.is_set()
+        assert not self.engine.events.crashed.is_set()
 
     def run(self, function, *arguments):
         """Call on the event loop, and wait for the result."""
@@ -51,7 +53,7 @@ class Harness:
             is_pending = asyncio.isfuture(result) or asyncio.iscoroutine(result)
             return await result if is_pending else result
 
-        return self._runner.run(call())
+        return self._asyncio.run(call())
 
     def wait_for(self, condition):
         return wait_for(condition, lambda seconds: self.run(asyncio.sleep, seconds))

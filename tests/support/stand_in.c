@@ -74,7 +74,8 @@ static int spi_message(int fd, const struct settings *settings, const struct spi
 		/* A controller's interrupt has no timer slack. */
 		prctl(PR_SET_TIMERSLACK, 1);
 		clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME,
-				&(struct timespec){ end_ns / 1000000000, end_ns % 1000000000 }, NULL);
+				&(struct timespec){ end_ns / 1000000000, end_ns % 1000000000 },
+				NULL);
 	}
 	return total;
 }
@@ -147,8 +148,8 @@ int ioctl(int fd, unsigned long request, ...)
 	void *argument = va_arg(arguments, void *);
 	va_end(arguments);
 
-	if ((_IOC_TYPE(request) != SPI_IOC_MAGIC && request >> 8 != I2C_FUNCS >> 8) || fd >= MAX_FDS ||
-	    pread(fd, &settings, sizeof(settings), 0) != sizeof(settings) ||
+	if ((_IOC_TYPE(request) != SPI_IOC_MAGIC && request >> 8 != I2C_FUNCS >> 8) ||
+	    fd >= MAX_FDS || pread(fd, &settings, sizeof(settings), 0) != sizeof(settings) ||
 	    memcmp(settings.magic, "STAND-IN", 8))
 		return syscall(SYS_ioctl, fd, request, argument);
 

@@ -2,7 +2,9 @@
 
 import colorsys
 import math
+import tomllib
 from contextlib import suppress
+from pathlib import Path
 
 from lvsvc.client import BusyError, Client, SimulatedOutput
 from lvsvc.terminal.screen import Rgb, dots
@@ -18,8 +20,9 @@ _WORD = (
     " #####   #   ####     #    #### ",
     "                                ",
 )
+_CAPTIONS = tomllib.loads(Path(__file__).with_name("captions.toml").read_text())
 _STROBE_EVERY_S = 4
-_NCP5608_FULL_UA = 30_000
+_PANEL_FULL_UA = 30_000
 
 
 def _hue(turns: float, value: float) -> list[int]:
@@ -46,15 +49,15 @@ def draw(outputs: dict[str, list[SimulatedOutput]], in_color: bool) -> list[str]
     def led(chip: str, index: int) -> Rgb:
         return tuple(min(255, pin.duty) for pin in outputs[chip][3 * index : 3 * index + 3])
 
-    white = [(min(255, 255 * pin.microamps // _NCP5608_FULL_UA),) * 3 for pin in outputs["panel"]]
+    white = [(min(255, 255 * pin.microamps // _PANEL_FULL_UA),) * 3 for pin in outputs["panel"]]
     marquee = dots((led(f"bulbs{x // 8}", x % 8) for x in range(COLUMNS)), in_color)
     sign = [dots((led(f"column{x}", y) for x in range(COLUMNS)), in_color) for y in range(ROWS)]
     return [
-        "marquee: 4 LV5239TA on 3-wire",
+        _CAPTIONS["marquee"],
         marquee,
-        "sign: 32 LV52511MNZ on 2-wire",
+        _CAPTIONS["sign"],
         *sign,
-        "front: an NCP5608 and an LV52511MNZ on I2C",
+        _CAPTIONS["front"],
         f"backlight {dots(white[:4], in_color)}  flash {dots(white[4:], in_color)}"
         f"  rgb:status {dots([led('lamp', 0)], in_color)}",
     ]

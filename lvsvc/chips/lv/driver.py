@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
-from lvsvc._core import lib
 from lvsvc.board.model import Chip
 from lvsvc.chips.driver import Driver
 from lvsvc.chips.lv import parts
@@ -21,7 +20,8 @@ def _steps_ua(model: str, iref_ohms: float) -> tuple[int, ...]:
 
 
 class LvDriver(Driver):
-    register_count = lib.LV_REGISTERS
+    core_family = "lv"
+    register_count = 30
 
     def __init__(self, config: Chip, setup: LvSetup) -> None:
         super().__init__(config)
@@ -30,15 +30,13 @@ class LvDriver(Driver):
         self._pwm_code = setup.pwm_code
         # One table for each bank of pins, whether or not they share a resistor.
         self._steps_ua = [_steps_ua(setup.part.model, ohms) for ohms in (setup.iref_ohms * 3)[:3]]
-        self.core.kind = lib.LV_KIND_LV
-        self.core.use_groups = setup.group_writes
         if setup.heat:
             allowed_w = setup.part.allowed_w(setup.heat.ambient_c)
             self.core.allowance_ua = 1e6 * allowed_w / setup.heat.output_drop_v
         balance = dict(zip(RGB, setup.white_balance, strict=True))
         for led in config.leds:
             for color, pin in zip(led.colors, led.outputs, strict=True):
-                self.core.outputs[pin].top = 255 * balance.get(color, 1)
+                self.core.set_top(pin, 255 * balance.get(color, 1))
         self._pack_setup()
 
     @property
@@ -66,7 +64,6 @@ class LvDriver(Driver):
 
     @property
     def pwm_period_us(self) -> int:
-        """0 if the datasheet does not give it."""
         periods_us = self._setup.part.pwm_periods_us
         return periods_us[self._pwm_code] if periods_us else 0
 
@@ -89,11 +86,12 @@ class LvDriver(Driver):
 
     def _pack_setup(self) -> None:
         red, green, blue = self._codes
-        self.core.setup = [red | self._pwm_code << _PWM_CODE_SHIFT, green, blue]
+        red |= self._pwm_code << _PWM_CODE_SHIFT
+        self.core.set_setup([red, green, blue, self._setup.group_writes])
         sinks_ua = [
             steps_ua[code] for steps_ua, code in zip(self._steps_ua, self._codes, strict=True)
         ]
         open_drain = parts.OUTPUT_MODES[self._setup.output_mode]
-        for pin, output in enumerate(self.core.outputs):
+        for pin in range(len(self._setup.pins)):
             on_ua = self._setup.open_drain_ua if pin in open_drain else sinks_ua[pin % 3]
-            output.step_ua = on_ua / 256
+            self.core.set_step(pin, on_ua / 256)

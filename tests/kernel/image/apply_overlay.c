@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: MIT
-/* Mainline has no way to apply an overlay from user space: `insmod path=FILE` does, rmmod undoes. */
+/* Mainline has no way to apply an overlay from user space: `insmod path=FILE` does, rmmod undoes.
+ */
 #include <linux/kernel_read_file.h>
 #include <linux/module.h>
 #include <linux/of.h>

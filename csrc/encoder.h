@@ -1,0 +1,46 @@
+/* From a frame to the writes for the chips of one bus: render, plan, send, and commit. */
+#pragma once
+
+#include "chip.h"
+
+/* In every mask, bit n stands for chips[n]. */
+enum { LV_MAX_CHIPS = 64, LV_MAX_WRITES_PER_CHIP = 38 /* a plan down, and a plan up */ };
+
+/* What is sure about a chip, for a process that takes over after a crash. */
+struct lv_bounds {
+	float most_ua;
+	uint8_t least[32];
+};
+
+struct lv_encoder {
+	struct lv_chip *chips[LV_MAX_CHIPS];
+	size_t chip_count;
+	struct lv_cost cost;
+	double budget_ua; /* or 0 */
+	bool has_limits; /* a budget, or some chip's allowance */
+	struct lv_bounds
+		*journal; /* NULL, or one for each 7-bit address; kept up in mid-frame too */
+
+	uint64_t limited; /* result of lv_encoder_render() */
+
+	/* Results of lv_encoder_plan(); room for LV_MAX_WRITES_PER_CHIP for each chip. */
+	struct lv_write *writes;
+	size_t write_count;
+	uint32_t planned_bits;
+	uint64_t planned;
+	/* The first writes make room in the budget. The rest are safe only if those succeed. */
+	size_t falling_count;
+	uint64_t rising;
+};
+
+/* Sets every chip's target registers from a frame, and a master brightness from 0 to 1. */
+void lv_encoder_render(struct lv_encoder *encoder, const uint8_t *levels, float master);
+
+/* Plans the writes that bring the chips to their targets, within the limits after every byte. */
+void lv_encoder_plan(struct lv_encoder *encoder);
+
+/*
+ * Records that the plan was sent. The chips in `failed` may have taken any part of it.
+ * Returns whether any register changed.
+ */
+bool lv_encoder_commit(struct lv_encoder *encoder, uint64_t failed);

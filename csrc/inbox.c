@@ -1,0 +1,47 @@
+#include "inbox.h"
+
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+void lv_inbox_init(struct lv_inbox *inbox, int wake_fd)
+{
+	*inbox = (struct lv_inbox){ .wake_fd = wake_fd };
+	pthread_mutex_init(&inbox->mutex, NULL);
+}
+
+void lv_inbox_close(struct lv_inbox *inbox)
+{
+	pthread_mutex_lock(&inbox->mutex);
+	if (inbox->wake_fd >= 0)
+		close(inbox->wake_fd);
+	inbox->wake_fd = -1;
+	pthread_mutex_unlock(&inbox->mutex);
+}
+
+void lv_inbox_wake(struct lv_inbox *inbox)
+{
+	/* The lock keeps the number from being closed and given to another file meanwhile. */
+	pthread_mutex_lock(&inbox->mutex);
+	eventfd_write(inbox->wake_fd, 1);
+	pthread_mutex_unlock(&inbox->mutex);
+}
+
+void lv_inbox_call(struct lv_inbox *inbox)
+{
+	__atomic_store_n(&inbox->called, true, __ATOMIC_SEQ_CST);
+	lv_inbox_wake(inbox);
+}
+
+bool lv_inbox_take_call(struct lv_inbox *inbox)
+{
+	return __atomic_exchange_n(&inbox->called, false, __ATOMIC_SEQ_CST);
+}
+
+void lv_inbox_count_dropped(struct lv_inbox *inbox, uint64_t frames)
+{
+	if (!frames)
+		return;
+	pthread_mutex_lock(&inbox->mutex);
+	inbox->dropped_frames += frames;
+	pthread_mutex_unlock(&inbox->mutex);
+}

@@ -1,0 +1,138 @@
+#include "loop.h"
+
+#include <poll.h>
+#include <string.h>
+#include <sys/eventfd.h>
+
+#include "clock.h"
+
+#define NS_PER_S INT64_C(1000000000)
+/* However many LEDs are moving, they share 50 frames a second. */
+#define LEAST_STEP_NS (NS_PER_S / 50)
+
+void lv_loop_plan(struct lv_loop *loop, uint64_t paused)
+{
+	struct lv_mixer *mixer = loop->mixer;
+	uint8_t levels[LV_MAX_CHIPS * LV_OUTPUTS];
+
+	lv_mixer_lock(mixer);
+	int64_t now_ns = lv_now_ns();
+	int64_t next_ns =
+		lv_mixer_mix(mixer, (struct lv_range){ 0, mixer->led_count }, levels, now_ns);
+	float master = lv_mixer_master(mixer, now_ns, &next_ns);
+	uint64_t unsent_frames = mixer->unsent_frames;
+
+	mixer->unsent_frames = 0;
+	lv_mixer_unlock(mixer);
+
+	if (now_ns >= loop->next_step_ns)
+		loop->last_step_ns = now_ns;
+	loop->next_step_ns = next_ns > loop->last_step_ns + LEAST_STEP_NS ?
+				     next_ns :
+				     loop->last_step_ns + LEAST_STEP_NS;
+	lv_inbox_count_dropped(loop->inbox, unsent_frames ? unsent_frames - 1 : 0);
+	for (size_t i = 0; i < loop->encoder->chip_count; i++)
+		loop->encoder->chips[i]->paused = paused >> i & 1;
+	lv_encoder_render(loop->encoder, levels, master);
+	lv_encoder_plan(loop->encoder);
+}
+
+void lv_loop_commit(struct lv_loop *loop, uint64_t failed)
+{
+	if (loop->encoder->planned & ~failed)
+		loop->statistics.bits += loop->encoder->planned_bits;
+	loop->statistics.frames += lv_encoder_commit(loop->encoder, failed);
+	loop->statistics.errors += failed != 0;
+}
+
+/* Sends a part of the plan, and adds the chips that did not answer to `refused`. */
+static int send_part(const struct lv_encoder *encoder, const struct lv_port *port, size_t first,
+		     size_t end, uint64_t *refused)
+{
+	if (first == end)
+		return 0;
+	if (port->refused)
+		memset(port->refused, 0, LV_ADDRESSES);
+
+	int result = port->send(port, encoder->writes + first, end - first);
+
+	for (size_t i = 0; i < encoder->chip_count && port->refused; i++)
+		*refused |= (uint64_t)port->refused[encoder->chips[i]->address] << i;
+	return result;
+}
+
+int lv_loop_flush(struct lv_loop *loop, const struct lv_port *port, uint64_t paused)
+{
+	const struct lv_encoder *encoder = loop->encoder;
+
+	for (bool cut_short = true; cut_short;) {
+		lv_loop_plan(loop, paused);
+
+		/* Where no chip can refuse, one message takes both the falls and the rises. */
+		size_t count = encoder->write_count,
+		       falls = port->refused ? encoder->falling_count : 0;
+		uint64_t refused = 0;
+		int result = send_part(encoder, port, 0, falls, &refused);
+
+		/* If a chip could not make room in the budget, the others must not take that room.
+		 */
+		cut_short = refused && falls < count;
+		if (!result && !cut_short)
+			result = send_part(encoder, port, falls, count, &refused);
+		if (result)
+			return result;
+		lv_loop_commit(loop, cut_short ? refused | (encoder->rising & encoder->planned) :
+						 refused);
+		paused |= refused;
+	}
+	return 0;
+}
+
+/* Returns whether the mixer may have changed. */
+static bool wait_for_frames(struct lv_loop *loop, int64_t until_ns, bool *stream_closed)
+{
+	struct pollfd polled[1 + LV_MAX_STREAMS];
+	int64_t left_ns = until_ns - lv_now_ns();
+	struct timespec left = { 0 };
+	bool changed = false;
+
+	if (left_ns > 0 && until_ns != INT64_MAX)
+		left = (struct timespec){ .tv_sec = left_ns / NS_PER_S,
+					  .tv_nsec = left_ns % NS_PER_S };
+	polled[0] = (struct pollfd){ loop->inbox->wake_fd, POLLIN, 0 };
+	for (size_t i = 0; i < loop->stream_count; i++)
+		polled[1 + i] = (struct pollfd){ loop->streams[i]->fd, POLLIN, 0 };
+	if (ppoll(polled, 1 + loop->stream_count, until_ns == INT64_MAX ? NULL : &left, NULL) <= 0)
+		return false;
+	for (size_t i = 0; i < loop->stream_count; i++) {
+		if (polled[1 + i].revents)
+			changed |= lv_stream_read(loop->streams[i], loop->inbox);
+		*stream_closed |= loop->streams[i]->closed;
+	}
+	return (polled[0].revents && !eventfd_read(loop->inbox->wake_fd, &(eventfd_t){ 0 })) ||
+	       changed;
+}
+
+int lv_loop_run(struct lv_loop *loop, const struct lv_port *port, int64_t deadline_ns)
+{
+	struct lv_encoder *encoder = loop->encoder;
+
+	for (uint64_t limited = encoder->limited; limited == encoder->limited;) {
+		int64_t until_ns =
+			loop->next_step_ns < deadline_ns ? loop->next_step_ns : deadline_ns;
+		bool stream_closed = false;
+		bool due = wait_for_frames(loop, until_ns, &stream_closed);
+		int64_t now_ns = lv_now_ns();
+
+		due |= now_ns >= loop->next_step_ns;
+		if (lv_inbox_take_call(loop->inbox) || stream_closed || now_ns >= deadline_ns ||
+		    (due && !port))
+			break;
+
+		int result = due ? lv_loop_flush(loop, port, 0) : 0;
+
+		if (result)
+			return result;
+	}
+	return 0;
+}

@@ -1,0 +1,107 @@
+/* What the LEDs of one bus should show: layers, fades and time-outs. Any thread may use it. */
+#pragma once
+
+#include <pthread.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "class_led.h"
+
+enum { LV_MAX_LAYERS = 128 };
+
+/* A way from old levels to new ones, which may themselves be moving. */
+struct lv_fade {
+	int64_t start_ns;
+	int64_t duration_ns; /* 0 if there is none */
+	uint8_t from[LV_MAX_COLORS];
+};
+
+/* One LED on one layer. */
+struct lv_cell {
+	int64_t order; /* a later write has a higher one; 0 if the LED is not covered */
+	int64_t expires_ns; /* 0 for never */
+	int64_t release_fade_ns;
+	uint32_t owner; /* of a transient write, or 0 */
+	bool streamed;
+	uint8_t levels[LV_MAX_COLORS];
+	struct lv_fade fade;
+};
+
+struct lv_layer {
+	int32_t priority;
+	struct lv_cell *cells;
+};
+
+/* What an LED showed at the last mix, which holds until a time or until the mixer is changed. */
+struct lv_shown {
+	int64_t until_ns;
+	uint8_t levels[LV_MAX_COLORS];
+};
+
+struct lv_mixer {
+	pthread_mutex_t mutex;
+	uint32_t led_count;
+	const uint8_t *colors; /* how many each LED has */
+	struct lv_fade *handovers; /* of each LED, from one layer to another */
+	struct lv_class_led *class_leds;
+	struct lv_shown *shown;
+	bool changed;
+	/* The first is the default layer, which covers every LED and lies under all others. */
+	struct lv_layer *layers[LV_MAX_LAYERS];
+	size_t layer_count;
+
+	uint8_t master;
+	struct lv_fade master_fade;
+
+	/* 0 while no fade, time-out or pattern needs looking at; else when the known ones end. */
+	int64_t moving_until_ns;
+	int64_t last_order;
+	uint64_t unsent_frames; /* from streams */
+};
+
+struct lv_range {
+	uint32_t first_led;
+	uint32_t led_count;
+};
+
+struct lv_options {
+	int64_t fade_ns;
+	int64_t timeout_ns;
+	uint32_t owner;
+	bool streamed; /* fades only when it takes or leaves an LED */
+};
+
+/* Once its arrays are in place. */
+void lv_mixer_init(struct lv_mixer *mixer);
+
+/* For changing fields, or for making several calls one step. It nests. */
+void lv_mixer_lock(struct lv_mixer *mixer);
+void lv_mixer_unlock(struct lv_mixer *mixer);
+
+void lv_mixer_write(struct lv_mixer *mixer, struct lv_layer *layer, struct lv_range range,
+		    const uint8_t *levels, const struct lv_options *options, int64_t now_ns);
+
+/* The default layer cannot uncover an LED, and turns it off instead. */
+void lv_mixer_release(struct lv_mixer *mixer, struct lv_layer *layer, struct lv_range range,
+		      int64_t fade_ns, int64_t now_ns);
+
+/* After a class LED has been changed directly: the default layer follows, with no fade or time-out.
+ */
+void lv_mixer_show_class_led(struct lv_mixer *mixer, uint32_t led, int64_t now_ns);
+
+void lv_mixer_release_owned(struct lv_mixer *mixer, uint32_t owner, int64_t now_ns);
+
+void lv_mixer_set_master(struct lv_mixer *mixer, uint8_t level, int64_t fade_ns, int64_t now_ns);
+
+/* From 0 to 1. Lowers *next_ns to when it changes next. */
+float lv_mixer_master(struct lv_mixer *mixer, int64_t now_ns, int64_t *next_ns);
+
+/* Applies the time-outs, and fills in the frame. Returns when it changes next, or INT64_MAX. */
+int64_t lv_mixer_mix(struct lv_mixer *mixer, struct lv_range range, uint8_t *levels,
+		     int64_t now_ns);
+
+/* The layer that an LED shows. */
+struct lv_layer *lv_mixer_top(struct lv_mixer *mixer, uint32_t led);
+
+bool lv_mixer_covers(struct lv_mixer *mixer, const struct lv_layer *layer);

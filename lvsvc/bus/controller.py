@@ -1,0 +1,256 @@
+"""The owner of one bus. Its thread does all of the bus's I/O, and any thread may call it."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Collection
+from concurrent.futures import Future
+from typing import NamedTuple
+
+from lvsvc.board import protocols
+from lvsvc.bus.commands import Command, Commands
+from lvsvc.bus.contents import BusContents
+from lvsvc.bus.refresh import Refresh
+from lvsvc.bus.sequencer import Sequencer
+from lvsvc.bus.strobe import Strobe
+from lvsvc.bus.writer import Writer
+from lvsvc.chips.driver import Driver
+from lvsvc.core.chip import Trust
+from lvsvc.core.stream import StreamReader
+from lvsvc.errors import Error
+from lvsvc.transport.base import Platform, frame_seconds
+
+log = logging.getLogger(__name__)
+
+_PARTING_ATTEMPTS = 5
+_FLASH_ATTEMPTS, _FLASH_PAUSE_S = 100, 0.02
+# A thread that is away for longer than this would let a stream's queue grow.
+_LONGEST_FRAME_FOR_READING_S = 0.02
+
+
+class Observers(NamedTuple):
+    """Each is called on the bus's thread."""
+
+    on_change: Callable[[], object]  # of a state, an error or a limit
+    on_crash: Callable[[], object]
+    record: Callable[[BusContents, bool], None]  # with whether the chips are initialised
+
+
+class BusController:
+    """Each future ends once the change has been written, or has failed."""
+
+    def __init__(
+        self, contents: BusContents, platform: Platform, sequencer: Sequencer, observers: Observers
+    ) -> None:
+        self.name = contents.config.name
+        self.inbox = contents.mixer.inbox
+        self._writer = Writer(contents, platform, sequencer)
+        self._health = self._writer.health
+        self._refresh = Refresh(self._writer)
+        self._strobe = Strobe(self._writer)
+        self._observers = observers
+        self._commands = Commands(self.name, self.inbox)
+        self._is_running = True
+        self._status: object = None
+        self._started = threading.Event()
+        self._thread = threading.Thread(target=self._run, name=f"bus {self.name}", daemon=True)
+
+    # Before it starts
+
+    def reserve_thread(self) -> None:
+        """After this, start() needs nothing that the system could deny."""
+        if self._thread.ident is None:
+            self._thread.start()
+
+    def open_device(self) -> None:
+        """Blocks, and raises DeviceError."""
+        self._writer.open()
+
+    def take_over(self, drivers: Collection[Driver]) -> None:
+        """An earlier process has left these chips running."""
+        self._writer.take_over(drivers)
+
+    def abandon(self) -> None:
+        """Give back all that it holds, without having written anything."""
+        self._is_running = False
+        self._started.set()
+        self._writer.close()
+        self.inbox.close()
+
+    def start(self) -> Future[None]:
+        self._begin()
+        return self.submit()
+
+    # What it knows
+
+    def state(self, chips: Collection[str]) -> str:
+        return self._health.state(chips)
+
+    def last_error(self, chip: str) -> str:
+        return self._health.reason(chip)
+
+    def is_limited(self, driver: Driver) -> bool:
+        return self._writer.contents.encoder.is_limited(driver.core)
+
+    @property
+    def statistics(self) -> dict[str, int]:
+        return self._writer.loop.statistics
+
+    # What it can be asked to do
+
+    def submit(
+        self, action: Callable[[], None] | None = None, chips: Collection[str] | None = None
+    ) -> Future[None]:
+        """Run an action on its thread, then flush. The future fails if any of `chips` does."""
+        return self._commands.add(action, chips)
+
+    def adopt(self, contents: BusContents) -> Future[None]:
+        def adopt() -> None:
+            try:
+                # Powering new chips up can take longer than a strobe may.
+                self._strobe.stop()
+                self._writer.adopt(contents)
+                self._refresh = Refresh(self._writer)
+            except Exception:
+                # The bus may be half on each board now, and only a restart mends that.
+                self._observers.on_crash()
+                raise
+
+        return self.submit(adopt)
+
+    def start_strobe(self, driver: Driver, code: int, duration_us: int) -> Future[None]:
+        return self.submit(lambda: self._strobe.start(driver, code, duration_us), [driver.name])
+
+    def stop_strobe(self, driver: Driver) -> Future[None]:
+        return self.submit(self._strobe.stop, [driver.name])
+
+    def reset(
+        self, pulsed: list[Driver], rewritten: list[Driver], wait_for_pulse: Callable[[], None]
+    ) -> Future[None]:
+        def reset() -> None:
+            self._strobe.stop()
+            for driver in rewritten:
+                driver.core.trust = Trust.UNKNOWN
+            self._writer.mark_reset(pulsed)
+            wait_for_pulse()
+
+        return self.submit(reset, [driver.name for driver in rewritten] or None)
+
+    def offer_stream(self, reader: StreamReader, on_end: Callable[[], None]) -> bool:
+        """A quick bus reads a stream between its frames, which saves a hand-over for each."""
+        config = self._writer.config
+        is_spi = not config.wiring.lines and config.wiring.protocol != protocols.I2C
+        if not is_spi or frame_seconds(config) > _LONGEST_FRAME_FOR_READING_S:
+            return False
+        attached = self.submit(lambda: self._writer.loop.attach(reader, on_end))
+        attached.add_done_callback(lambda _: on_end() if attached.exception() else None)
+        return True
+
+    def recheck(self) -> Future[None]:
+        """Devices have come or gone."""
+
+        def recheck() -> None:
+            self._writer.check_presence()
+            self._health.hurry(at_once=True)
+
+        return self.submit(recheck)
+
+    def stop(self, held_leds: Collection[str]) -> Future[None]:
+        """End with all other LEDs off."""
+
+        def leave() -> None:
+            if self._writer.is_initialised:
+                self._record()
+            self._is_running = False
+            self._part(held_leds)
+
+        stopped = self.submit(leave)
+        self._begin()
+        return stopped
+
+    def _begin(self) -> None:
+        self.reserve_thread()
+        self._started.set()
+
+    # On its thread
+
+    def _run(self) -> None:
+        self._started.wait()
+        try:
+            while self._is_running:
+                times_ns = (self._health.retry_ns, self._refresh.due_ns, self._strobe.ends_ns)
+                self._writer.wait(min((ns for ns in times_ns if ns is not None), default=None))
+                self._step(self._commands.take_all())
+        except Exception:
+            log.exception("the thread of bus %s crashed", self.name)
+            self._is_running = False
+            self._observers.on_crash()
+            self._part(self._writer.config.led_names)
+        finally:
+            self._writer.loop.detach_all()
+            self.inbox.close()
+            self._commands.close()
+
+    def _step(self, commands: list[Command]) -> None:
+        """Commands that are waiting together share one flush."""
+        errors = [self._perform(command) for command in commands]
+        try:
+            if self._is_running:
+                was_initialised = self._writer.is_initialised
+                self._flush(commands)
+                if commands or was_initialised != self._writer.is_initialised:
+                    self._record()
+            self._report()
+        except Exception as crash:
+            for command in commands:
+                command.answer(Error(f"bus {self.name} crashed: {crash!r}"))
+            raise
+        for command, error in zip(commands, errors, strict=True):
+            command.answer(error or self._error_for(command))
+
+    def _perform(self, command: Command) -> Exception | None:
+        if not self._is_running:
+            return self._commands.refusal()
+        try:
+            if command.action:
+                command.action()
+        except Exception as error:
+            if not isinstance(error, Error):
+                log.exception("a command for bus %s crashed", self.name)
+            return error
+        return None
+
+    def _error_for(self, command: Command) -> Error | None:
+        return None if command.chips is None else self._health.error_for(command.chips)
+
+    def _flush(self, commands: list[Command]) -> None:
+        now_ns = time.monotonic_ns()
+        self._refresh.mark_slice(now_ns)
+        self._strobe.before_flush()
+        retry_ns = self._health.retry_ns
+        retry = retry_ns is not None and (retry_ns <= now_ns or any(map(self._error_for, commands)))
+        self._writer.flush(retry)
+        self._strobe.after_flush()
+
+    def _record(self) -> None:
+        self._observers.record(self._writer.contents, self._writer.is_initialised)
+
+    def _report(self) -> None:
+        limited = self._writer.contents.encoder.limited_mask
+        status = repr(self._health.bus_error), self._health.chip_errors, limited
+        if status != self._status:
+            self._status = status
+            self._observers.on_change()
+
+    def _part(self, held_leds: Collection[str]) -> None:
+        for driver in self._writer.drivers:
+            driver.darken(held_leds)
+        for attempt in range(1, _FLASH_ATTEMPTS + 1):
+            self._writer.flush(retry=True)
+            if self._strobe.may_be_lit:
+                time.sleep(_FLASH_PAUSE_S)
+            elif self._health.retry_ns is None or attempt >= _PARTING_ATTEMPTS:
+                break
+        else:
+            log.error("a flash on bus %s may still be lit", self.name)
+        self._writer.close()

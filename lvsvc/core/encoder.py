@@ -1,0 +1,85 @@
+"""From a frame to the writes for the chips of one bus, within its limits."""
+
+import mmap
+from collections.abc import Collection, Sequence
+
+from lvsvc._core import ffi, lib
+from lvsvc.core.chip import CoreChip
+from lvsvc.core.wire import Cost, Write, _from_c
+
+
+class Journal:
+    """Bounds on each chip's registers and load, in a mapped file that outlives a crash."""
+
+    SIZE_BYTES: int = lib.LV_ADDRESSES * ffi.sizeof("struct lv_bounds")
+    # This says nothing about a register, and is no number as a current.
+    BLANK = b"\xff"
+
+    def __init__(self, fd: int) -> None:
+        self._mapping = mmap.mmap(fd, self.SIZE_BYTES)
+        self._c = ffi.from_buffer("struct lv_bounds[]", self._mapping)
+
+    def close(self) -> None:
+        """Only once no encoder that has it will be used again."""
+        ffi.release(self._c)
+        self._mapping.close()
+
+
+class Encoder:
+    def __init__(self, chips: Sequence[CoreChip], budget_ua: int | None, cost: Cost) -> None:
+        self._chips = tuple(chips)
+        self._journal: Journal | None = None
+        self._writes = ffi.new("struct lv_write[]", len(chips) * lib.LV_MAX_WRITES_PER_CHIP)
+        self._c = encoder = ffi.new("struct lv_encoder *")
+        encoder.chips, encoder.chip_count = [chip._c for chip in chips], len(chips)
+        encoder.writes, encoder.cost, encoder.budget_ua = self._writes, cost, budget_ua or 0
+        encoder.has_limits = bool(budget_ua) or any(chip.allowance_ua for chip in chips)
+
+    @property
+    def has_limits(self) -> bool:
+        return bool(self._c.has_limits)
+
+    @property
+    def cost(self) -> Cost:
+        return Cost(self._c.cost.write_bits, self._c.cost.byte_bits)
+
+    @cost.setter
+    def cost(self, cost: Cost) -> None:
+        self._c.cost = cost
+
+    @property
+    def limited_mask(self) -> int:
+        """It changes whenever is_limited() does for some chip."""
+        return int(self._c.limited)
+
+    def is_limited(self, chip: CoreChip) -> bool:
+        return chip in self._chips and bool(self._c.limited & self._mask([chip]))
+
+    def keep_journal(self, journal: Journal) -> None:
+        self._journal, self._c.journal = journal, journal._c
+
+    def recall(self, chip: CoreChip) -> None:
+        """Learn a running chip's bounds from the journal. Without one, it may hold anything."""
+        chip._c.least = list(Journal.BLANK) * lib.LV_REGISTERS
+        chip.assume_load(chip.full_load_ua)
+        if self._journal:
+            bounds = self._journal._c[chip.address]
+            chip._c.least = list(bounds.least[0 : lib.LV_REGISTERS])
+            if bounds.most_ua >= 0:
+                chip.assume_load(bounds.most_ua)
+
+    def encode(self, levels: bytes) -> list[Write]:
+        """The writes for one frame, which then count as sent. A running bus uses a Loop."""
+        if len(levels) != sum(chip._c.frame_size for chip in self._chips):
+            raise ValueError("the frame does not fit the chips")
+        lib.lv_encoder_render(self._c, levels, 1)
+        lib.lv_encoder_plan(self._c)
+        lib.lv_encoder_commit(self._c, 0)
+        return _from_c(self._writes, self._c.write_count)
+
+    @property
+    def planned_bits(self) -> int:
+        return int(self._c.planned_bits)
+
+    def _mask(self, chips: Collection[CoreChip]) -> int:
+        return sum(1 << self._chips.index(chip) for chip in set(chips))

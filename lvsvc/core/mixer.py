@@ -1,0 +1,198 @@
+"""The layers of one bus, and the frame that they give. Only one thread adds and drops layers."""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+from lvsvc._core import ffi, lib
+from lvsvc.core.class_led import CoreClassLed, Pattern
+
+DEFAULT_LAYER = "default"
+MAX_LAYERS: int = lib.LV_MAX_LAYERS
+
+
+class LedRange(NamedTuple):
+    first_led: int
+    led_count: int
+
+
+class WriteOptions(NamedTuple):
+    fade_ns: int = 0
+    timeout_ns: int = 0
+    owner: int = 0  # not 0 for a transient write
+
+
+class Fade(NamedTuple):
+    start_ns: int = 0
+    duration_ns: int = 0  # 0 if there is none
+    from_levels: bytes = b""
+
+
+class Cell(NamedTuple):
+    """One LED on one layer."""
+
+    order: int  # a later write has a higher one; 0 if the LED is not covered
+    expires_ns: int  # 0 for never
+    release_fade_ns: int
+    owner: int
+    is_streamed: bool
+    levels: bytes
+    fade: Fade = Fade()
+
+
+class _Layer(NamedTuple):
+    c: Any
+    cells: Any
+
+
+def _fade_from_c(fade: Any) -> Fade:
+    return Fade(fade.start_ns, fade.duration_ns, bytes(getattr(fade, "from")))
+
+
+def _fade_to_c(fade: Fade) -> tuple[object, ...]:
+    return fade.start_ns, fade.duration_ns, list(fade.from_levels)
+
+
+class Mixer:
+    def __init__(self, color_counts: Sequence[int]) -> None:
+        self.all = LedRange(0, count := len(color_counts))
+        self._offsets = list(accumulate(color_counts, initial=0))
+        self._arrays = {
+            "colors": ffi.new("uint8_t[]", list(color_counts)),
+            "handovers": ffi.new("struct lv_fade[]", count),
+            "class_leds": ffi.new("struct lv_class_led[]", count),
+            "shown": ffi.new("struct lv_shown[]", count),
+        }
+        self._c = ffi.new("struct lv_mixer *", {"led_count": count, **self._arrays})
+        lib.lv_mixer_init(self._c)
+        self._patterns: dict[int, Pattern] = {}
+        self._layers: dict[str, _Layer] = {}
+        self.add_layer(DEFAULT_LAYER, 0)
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Other threads see all the changes in this block, or none."""
+        lib.lv_mixer_lock(self._c)
+        try:
+            yield
+        finally:
+            lib.lv_mixer_unlock(self._c)
+
+    def size_of(self, leds: LedRange) -> int:
+        """In levels."""
+        return self._offsets[leds.first_led + leds.led_count] - self._offsets[leds.first_led]
+
+    @property
+    def priorities(self) -> dict[str, int]:
+        return {name: layer.c.priority for name, layer in self._layers.items()}
+
+    def has_layer(self, name: str) -> bool:
+        return name in self._layers
+
+    def add_layer(self, name: str, priority: int) -> None:
+        """A layer that is there already stays as it is."""
+        if name not in self._layers:
+            cells = ffi.new("struct lv_cell[]", self.all.led_count)
+            layer = _Layer(ffi.new("struct lv_layer *", [priority, cells]), cells)
+            self._set_layers({**self._layers, name: layer})
+
+    def set_priority(self, name: str, priority: int) -> None:
+        with self.locked():
+            self._layers[name].c.priority, self._c.changed = priority, True
+
+    def drop_if_empty(self, name: str) -> None:
+        if name in self._layers and not lib.lv_mixer_covers(self._c, self._layers[name].c):
+            self._set_layers({each: layer for each, layer in self._layers.items() if each != name})
+
+    def _set_layers(self, layers: dict[str, _Layer]) -> None:
+        with self.locked():
+            self._c.layers = [layer.c for layer in layers.values()]
+            self._c.layer_count = len(layers)
+            self._layers = layers
+
+    def write(
+        self, layer: str, leds: LedRange, levels: bytes, options: WriteOptions, now_ns: int
+    ) -> None:
+        if len(levels) != self.size_of(leds):
+            raise ValueError("the levels do not fit the LEDs")
+        c_options = ffi.new("struct lv_options *", options)
+        lib.lv_mixer_write(self._c, self._layers[layer].c, leds, levels, c_options, now_ns)
+
+    def release(self, layer: str, leds: LedRange, fade_ns: int, now_ns: int) -> None:
+        lib.lv_mixer_release(self._c, self._layers[layer].c, leds, fade_ns, now_ns)
+
+    def release_owned(self, owner: int, now_ns: int) -> None:
+        lib.lv_mixer_release_owned(self._c, owner, now_ns)
+
+    def mix(self, leds: LedRange) -> bytes:
+        """What these LEDs show now. This also applies their time-outs."""
+        levels = ffi.new("uint8_t[]", self.size_of(leds))
+        lib.lv_mixer_mix(self._c, leds, levels, time.monotonic_ns())
+        return bytes(ffi.buffer(levels))
+
+    def covers(self, layer: str, led: int) -> bool:
+        found = self._layers.get(layer)
+        return layer == DEFAULT_LAYER or bool(found and found.cells[led].order)
+
+    def shows(self, layer: str, led: int) -> bool:
+        found = self._layers.get(layer)
+        return bool(found and lib.lv_mixer_top(self._c, led) == found.c)
+
+    @property
+    def master(self) -> int:
+        """Where the master brightness is, or is fading to."""
+        return int(self._c.master)
+
+    def set_master(self, level: int, fade_ns: int, now_ns: int) -> None:
+        lib.lv_mixer_set_master(self._c, level, fade_ns, now_ns)
+
+    def copy_master(self, other: "Mixer") -> None:
+        self._c.master, self._c.master_fade = other._c.master, other._c.master_fade
+
+    def class_led(self, led: int) -> CoreClassLed:
+        color_count = self._arrays["colors"][led]
+        return CoreClassLed(self._c.class_leds + led, color_count, self._patterns, led)
+
+    def show_class_led(self, led: int) -> None:
+        """Make the default layer follow a changed class LED, with no fade or time-out."""
+        lib.lv_mixer_show_class_led(self._c, led, time.monotonic_ns())
+
+    def cell(self, layer: str, led: int) -> Cell:
+        cell = self._layers[layer].cells[led]
+        timing = cell.order, cell.expires_ns, cell.release_fade_ns
+        return Cell(*timing, cell.owner, cell.streamed, bytes(cell.levels), _fade_from_c(cell.fade))
+
+    def set_cell(self, layer: str, led: int, cell: Cell) -> None:
+        with self.locked():
+            self._layers[layer].cells[led] = (*cell[:5], list(cell.levels), _fade_to_c(cell.fade))
+            self._keep_moving(max(cell.expires_ns, cell.fade.start_ns + cell.fade.duration_ns))
+
+    def handover(self, led: int) -> Fade:
+        """The LED's fade from one layer to another."""
+        return _fade_from_c(self._arrays["handovers"][led])
+
+    def set_handover(self, led: int, fade: Fade) -> None:
+        with self.locked():
+            self._arrays["handovers"][led] = _fade_to_c(fade)
+            self._keep_moving(fade.start_ns + fade.duration_ns)
+
+    def _keep_moving(self, until_ns: int) -> None:
+        self._c.moving_until_ns = max(self._c.moving_until_ns, until_ns, 1)
+        self._c.changed = True
+
+    def export_class_leds(self) -> bytes:
+        """The records that export.h describes."""
+        records = ffi.new("uint8_t[]", self.all.led_count * lib.LV_CLASS_LED_RECORD_BYTES)
+        lib.lv_export_class_leds(self._c, records)
+        return bytes(ffi.buffer(records))
+
+    def export_layers(self) -> list[tuple[str, int, bytes]]:
+        """The name, priority and records of each layer that has something to save."""
+        records = ffi.new("uint8_t[]", self.all.led_count * lib.LV_CELL_RECORD_BYTES)
+        return [
+            (name, layer.c.priority, bytes(ffi.buffer(records)))
+            for name, layer in self._layers.items()
+            if lib.lv_export_layer(self._c, layer.c, records)
+        ]

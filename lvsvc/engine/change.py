@@ -1,0 +1,117 @@
+"""The way from one board to the next. All that can fail comes first, and can be undone."""
+
+import asyncio
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Protocol
+
+from lvsvc.board.model import Board, Bus
+from lvsvc.bus.contents import BusContents
+from lvsvc.bus.controller import BusController
+from lvsvc.chips import make_driver
+from lvsvc.core.encoder import Encoder, Journal
+from lvsvc.core.inbox import Inbox
+from lvsvc.core.mixer import Mixer
+from lvsvc.engine.futures import all_done
+from lvsvc.engine.inventory import Inventory, RunningBus
+from lvsvc.mixer import led_state
+from lvsvc.mixer.spans import BusMixer
+from lvsvc.transport.base import COSTS, DeviceError
+
+
+class Recorder(Protocol):
+    """Keeps what a restart needs."""
+
+    def record(self, contents: BusContents, is_initialised: bool) -> None: ...
+
+    def forget(self, bus_name: str) -> None: ...
+
+    def journal(self, bus_name: str) -> Journal | None: ...
+
+    def close_journal(self, bus_name: str) -> None: ...
+
+
+class Change:
+    """Until finish(), nothing that runs is touched."""
+
+    def __init__(
+        self,
+        before: Inventory,
+        board: Board,
+        make_controller: Callable[[BusContents], BusController],
+        recorder: Recorder | None,
+        undo: ExitStack,
+    ) -> None:
+        """Closing `undo` gives back all that the change has taken."""
+        self._before = before
+        self._make_controller = make_controller
+        self._recorder = recorder
+        self._undo = undo
+        self.after = Inventory(board, map(self._make_bus, board.buses))
+        self._remade = [b for b in self.after.buses.values() if b not in before.buses.values()]
+        self._arriving = [b.controller for b in self._remade if b.config.name not in before.buses]
+
+    async def open_devices(self, fatal: type[DeviceError]) -> None:
+        """Any other fault of a device is left for its bus to report and retry."""
+        opened = (asyncio.to_thread(controller.open_device) for controller in self._arriving)
+        for outcome in await asyncio.gather(*opened, return_exceptions=True):
+            if outcome and (isinstance(outcome, fatal) or not isinstance(outcome, DeviceError)):
+                raise outcome
+
+    def reserve_threads(self) -> None:
+        for controller in self._arriving:
+            controller.reserve_thread()
+
+    def fill_mixers(self, master: Mixer) -> None:
+        """Give the new mixers what the old ones show at this moment."""
+        now_ns = time.monotonic_ns()
+        for bus in self._remade:
+            mixer = bus.contents.mixer
+            mixer.copy_master(master)
+            for position, led in enumerate(mixer.leds):
+                old = self._before.leds.get(led.name)
+                if not (old and led_state.carry_over(old.capture(), mixer, position, now_ns)):
+                    led_state.start_fresh(mixer, position, now_ns)
+
+    async def finish(self) -> None:
+        """Have the buses' threads follow. This fails only if one of them crashes."""
+        before, after = self._before.buses, self.after.buses
+        changed = [bus for bus in self._remade if bus.config.name in before]
+        leaving = [bus.controller for name, bus in before.items() if name not in after]
+        adopted = all_done([bus.controller.adopt(bus.contents) for bus in changed])
+        # Those that leave go first, since a new bus may take over their device.
+        stopped = all_done([controller.stop(()) for controller in leaving])
+        await asyncio.wait([stopped])
+        # Not after the adoptions: a reset that is queued behind one may be waiting for a new bus.
+        started = all_done([controller.start() for controller in self._arriving])
+        await asyncio.gather(adopted, stopped, started)
+        for controller in leaving:
+            if self._recorder:
+                self._recorder.forget(controller.name)
+
+    def _make_bus(self, config: Bus) -> RunningBus:
+        old = self._before.buses.get(config.name)
+        if old and old.config == config:
+            return old
+        unchanged = {
+            d.name: d for d in (old.contents.drivers if old else ()) if d.config in config.chips
+        }
+        drivers = tuple(unchanged.get(chip.name) or make_driver(chip) for chip in config.chips)
+        encoder = Encoder(
+            [d.core for d in drivers], config.budget_ua, COSTS[config.wiring.protocol]
+        )
+        if self._recorder and encoder.has_limits:
+            if not (old and old.contents.encoder.has_limits):
+                self._undo.callback(self._recorder.close_journal, config.name)
+            if journal := self._recorder.journal(config.name):
+                encoder.keep_journal(journal)
+        if old:
+            mixer = BusMixer(config, old.controller.inbox)
+            return RunningBus(BusContents(config, drivers, mixer, encoder), old.controller)
+        inbox = Inbox()
+        self._undo.callback(inbox.close)
+        contents = BusContents(config, drivers, BusMixer(config, inbox), encoder)
+        controller = self._make_controller(contents)
+        self._undo.callback(controller.abandon)
+        return RunningBus(contents, controller)

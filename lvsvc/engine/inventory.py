@@ -1,0 +1,128 @@
+"""The buses, chips and LEDs of the running board, by name."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from lvsvc.board.model import Board, Led
+from lvsvc.board.triggers import Trigger
+from lvsvc.bus.contents import BusContents
+from lvsvc.bus.controller import BusController
+from lvsvc.chips.driver import Driver
+from lvsvc.chips.flash import Flash
+from lvsvc.core.mixer import LedRange
+from lvsvc.mixer import led_state
+from lvsvc.mixer.class_led import ClassLed
+from lvsvc.mixer.spans import Span, Target
+
+
+class RunningLed(NamedTuple):
+    """Any thread may read it. Only the engine changes it."""
+
+    config: Led
+    chip: "RunningChip"
+    span: Span
+
+    @property
+    def position(self) -> int:
+        return self.span.leds.first_led
+
+    @property
+    def brightness(self) -> int:
+        return ClassLed(self.span.mixer, self.position).brightness
+
+    @property
+    def intensities(self) -> tuple[int, ...]:
+        return ClassLed(self.span.mixer, self.position).intensities
+
+    @property
+    def trigger(self) -> Trigger:
+        return ClassLed(self.span.mixer, self.position).trigger
+
+    @property
+    def is_flash(self) -> bool:
+        flash = self.chip.driver.flash
+        return flash is not None and flash.output in self.config.outputs
+
+    def is_covered_by(self, layer: str) -> bool:
+        return self.span.mixer.covers(layer, self.position)
+
+    def shows(self, layer: str) -> bool:
+        return self.span.mixer.shows(layer, self.position)
+
+    def capture(self) -> led_state.LedState:
+        return led_state.capture(self.span.mixer, self.position)
+
+
+class RunningChip(NamedTuple):
+    driver: Driver
+    bus: "RunningBus"
+    span: Span
+
+    @property
+    def target(self) -> Target:
+        return Target("chip", self.driver.name, (self.span,))
+
+    @property
+    def state(self) -> str:
+        return self.bus.controller.state(self.span.chips)
+
+    @property
+    def last_error(self) -> str:
+        return self.bus.controller.last_error(self.driver.name)
+
+    @property
+    def limited(self) -> bool:
+        return self.bus.controller.is_limited(self.driver)
+
+    @property
+    def flash(self) -> Flash:
+        """Raises NotSupportedError if it has none."""
+        return self.driver.require_flash()
+
+    @property
+    def is_strobing(self) -> bool:
+        return self.driver.core.strobe_value > 0
+
+
+class RunningBus:
+    def __init__(self, contents: BusContents, controller: BusController) -> None:
+        self.contents = contents
+        self.controller = controller
+        self.config, drivers, mixer, _ = contents
+        self.span = Span(mixer, mixer.all, frozenset(driver.name for driver in drivers))
+        self.target = Target("bus", self.config.name, (self.span,))
+        self.chips: list[RunningChip] = []
+        self.leds: list[RunningLed] = []
+        for driver in drivers:
+            names, leds = frozenset([driver.name]), driver.config.leds
+            span = Span(mixer, LedRange(len(self.leds), len(leds)), names)
+            self.chips.append(chip := RunningChip(driver, self, span))
+            for led in leds:
+                span = Span(mixer, LedRange(len(self.leds), 1), names)
+                self.leds.append(RunningLed(led, chip, span))
+
+    @property
+    def state(self) -> str:
+        return self.controller.state(self.span.chips)
+
+    @property
+    def statistics(self) -> dict[str, int]:
+        return self.controller.statistics
+
+
+class Inventory:
+    """It never changes: a changed board has a new one."""
+
+    def __init__(self, board: Board, buses: Iterable[RunningBus]) -> None:
+        self.board = board
+        self.buses = {bus.config.name: bus for bus in buses}
+        self.chips = {chip.driver.name: chip for bus in self.buses.values() for chip in bus.chips}
+        self.leds = {led.config.name: led for bus in self.buses.values() for led in bus.leds}
+        self.target = Target("board", "the board", tuple(bus.span for bus in self.buses.values()))
+
+    def find_again(self, target: Target) -> Target | None:
+        """The target of this kind and name, given one of an earlier board."""
+        if target.kind == "board":
+            return self.target
+        part = self.buses.get(target.name) if target.kind == "bus" else self.chips.get(target.name)
+        return part.target if part else None

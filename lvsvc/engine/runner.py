@@ -1,0 +1,138 @@
+"""Running a board: starting its buses, following a changed board, and stopping."""
+
+import asyncio
+import time
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack, suppress
+from functools import partial
+
+from lvsvc.board.model import Board
+from lvsvc.bus.contents import BusContents
+from lvsvc.bus.controller import BusController, Observers
+from lvsvc.bus.sequencer import Sequencer
+from lvsvc.core.mixer import Mixer
+from lvsvc.core.stream import StreamReader
+from lvsvc.engine.change import Change, Recorder
+from lvsvc.engine.events import Events
+from lvsvc.engine.futures import Done, all_done
+from lvsvc.engine.inventory import Inventory
+from lvsvc.errors import Error
+from lvsvc.mixer.layers import Layers
+from lvsvc.mixer.spans import Span
+from lvsvc.mixer.streams import Streams
+from lvsvc.transport.base import DeviceTakenError, ExhaustedError, Platform
+
+
+class Runner:
+    def __init__(self, board: Board, platform: Platform, recorder: Recorder | None) -> None:
+        self._event_loop = asyncio.get_running_loop()
+        self._platform = platform
+        self._recorder = recorder
+        self.events = Events()
+        self.sequencer = Sequencer(platform)
+        self.layers = Layers()
+        self.streams = Streams(self.layers, self.flush, self._offer_stream)
+        # It has no LEDs, and keeps the master brightness while there is no bus.
+        self.master = Mixer(())
+        self.inventory = Inventory(Board(()), ())
+        with ExitStack() as undo:
+            change = self._prepare(board, undo)
+            self._switch_to(change)
+            self._first_change = change, undo.pop_all()
+
+    async def claim_devices(self) -> None:
+        """Before start(). Raises DeviceTakenError if another lvsvc drives one."""
+        change, undo = self._first_change
+        with undo:
+            await change.open_devices(fatal=DeviceTakenError)
+            undo.pop_all()
+
+    def start(self) -> Done:
+        """Ends when every bus is either initialised or known to be faulty."""
+        del self._first_change
+        return all_done(controller.start() for controller in self._controllers)
+
+    def flush(self, spans: Iterable[Span]) -> Done:
+        """Ends when the spans have been written."""
+        self.events.on_write()
+        chips: dict[str, set[str]] = {}
+        for span in spans:
+            chips.setdefault(span.mixer.bus_name, set()).update(span.chips)
+        buses = self.inventory.buses
+        return all_done(buses[bus].controller.submit(chips=names) for bus, names in chips.items())
+
+    def set_master(self, level: int, fade_ms: int = 0) -> None:
+        """Without a flush."""
+        now_ns = time.monotonic_ns()
+        for mixer in self.master, *self.layers.mixers:
+            mixer.set_master(level, fade_ms * 1_000_000, now_ns)
+
+    def ping(self) -> Done:
+        return all_done(controller.submit() for controller in self._controllers)
+
+    def recheck(self) -> None:
+        """Devices have come or gone."""
+        for controller in self._controllers:
+            controller.recheck()
+
+    async def apply(self, board: Board) -> None:
+        """Follow a changed board, or raise and leave all as it was. LEDs keep their levels."""
+        before = self.inventory
+        if board == before.board:
+            return
+        try:
+            with ExitStack() as undo:
+                change = self._prepare(board, undo)
+                change.reserve_threads()
+                await change.open_devices(fatal=ExhaustedError)
+                with self.streams.rerouting(change.after.find_again):
+                    self._switch_to(change)
+                undo.pop_all()
+        except (OSError, MemoryError, RuntimeError, ExhaustedError) as error:
+            raise Error(f"the new board cannot be started: {str(error) or 'no memory'}") from None
+        try:
+            self.events.on_new_leds(before.leds)
+            self.events.on_board_change()
+        finally:
+            await change.finish()
+        in_use = [line for bus in board.buses for line in bus.control_lines]
+        await asyncio.to_thread(self.sequencer.release, in_use)
+        self.recheck()  # a new bus may have found its device or lines still held
+        await self.ping()
+        self.events.on_board_change()
+
+    async def stop(self, for_restart: bool = False) -> None:
+        """Apply on-exit; or, for a restart, leave all but the flashes as they are."""
+        self.streams.freeze()
+        held = {
+            bus: bus.config.led_names if for_restart else bus.config.held_leds
+            for bus in self.inventory.buses.values()
+        }
+        with suppress(Error):
+            await all_done(bus.controller.stop(leds) for bus, leds in held.items())
+        self.sequencer.release([], lit=[bus.config for bus, leds in held.items() if leds])
+
+    @property
+    def _controllers(self) -> list[BusController]:
+        return [bus.controller for bus in self.inventory.buses.values()]
+
+    def _prepare(self, board: Board, undo: ExitStack) -> Change:
+        return Change(self.inventory, board, self._make_controller, self._recorder, undo)
+
+    def _switch_to(self, change: Change) -> None:
+        change.fill_mixers(self.master)
+        self.inventory = change.after
+        self.sequencer.board = change.after.board
+        self.layers.mixers = [bus.contents.mixer for bus in change.after.buses.values()]
+
+    def _make_controller(self, contents: BusContents) -> BusController:
+        name, later = contents.config.name, self._event_loop.call_soon_threadsafe
+        observers = Observers(
+            on_change=partial(later, lambda: self.events.on_bus_change(name)),
+            on_crash=partial(later, self.events.crashed.set),
+            record=self._recorder.record if self._recorder else lambda *_: None,
+        )
+        return BusController(contents, self._platform, self.sequencer, observers)
+
+    def _offer_stream(self, bus: str, reader: StreamReader, on_end: Callable[[], None]) -> bool:
+        return self.inventory.buses[bus].controller.offer_stream(reader, on_end)
