@@ -1,8 +1,10 @@
 """Versioned JSON files that are replaced as a whole. Trouble with them is only ever a warning."""
 
+import errno
 import json
 import logging
 import os
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -12,9 +14,10 @@ from lvsvc.errors import Error
 
 log = logging.getLogger(__name__)
 
-VERSION = 1
+MAX_BYTES = 32 << 20
 
-_MAX_BYTES = 32 << 20
+# A disk that is nearly full takes some writes and refuses others. That is one fault, not many.
+_FAULT_ENDS_AFTER_S = 600
 # What a file of the wrong shape makes its reader raise.
 _DAMAGE = (
     Error,
@@ -28,17 +31,21 @@ _DAMAGE = (
 
 
 class StateFile:
-    def __init__(self, path: Path, durable: bool) -> None:
+    """Writes the format `version`, and reads every version from 1 up to it."""
+
+    def __init__(self, path: Path, durable: bool, version: int = 1) -> None:
         self.path = path
         self._durable = durable
+        self._version = version
+        self._quiet_until_s = 0.0
         self._written: bytes | None = None
         self.is_failing = False
 
     def read(self) -> dict[str, Any] | None:
         with self.guarded(), suppress(FileNotFoundError), self.path.open("rb") as file:
-            document = json.loads(data := file.read(_MAX_BYTES))
-            if document["version"] != VERSION:
-                raise ValueError(f"its version is not {VERSION}")
+            document = json.loads(data := file.read(MAX_BYTES))
+            if document["version"] not in range(1, self._version + 1):
+                raise ValueError(f"this release reads no version above {self._version}")
             self._written = data
             return dict(document)
         return None
@@ -59,24 +66,33 @@ class StateFile:
 
     def write(self, members: str) -> None:
         """`members` is the inside of a JSON object. Nothing is written if nothing has changed."""
-        data = f'{{"version": {VERSION}, {members}}}\n'.encode()
+        data = f'{{"version": {self._version}, {members}}}\n'.encode()
         if data == self._written:
             return
         try:
-            self._replace(data)
+            self._save(data)
         except OSError as error:
-            if not self.is_failing:
+            if not self.is_failing and time.monotonic() >= self._quiet_until_s:
                 log.warning("cannot save %s: %s", self.path, error.strerror)
-            self.is_failing = True
-            if not self._durable:
-                # Better a cold start than an old picture.
-                self._written = None
-                with suppress(OSError):
-                    self.path.unlink()
+            self.is_failing, self._quiet_until_s = True, time.monotonic() + _FAULT_ENDS_AFTER_S
         else:
             self._written, self.is_failing = data, False
 
+    def _save(self, data: bytes) -> None:
+        try:
+            self._replace(data)
+        except OSError:
+            if self._durable:
+                raise
+            # Better a cold start than an old picture. The old one's room may also be enough.
+            self._written = None
+            with suppress(OSError):
+                self.path.unlink()
+            self._replace(data)
+
     def _replace(self, data: bytes) -> None:
+        if len(data) > MAX_BYTES:
+            raise OSError(errno.EFBIG, f"it would be larger than {MAX_BYTES >> 20} MiB")
         if self._durable:
             self.path.parent.mkdir(parents=True, exist_ok=True)
         draft = self.path.with_suffix(".new")
