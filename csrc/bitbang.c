@@ -7,8 +7,11 @@
 #include "port.h"
 
 enum {
-	/* Half the least SCLK period. It also covers the setup and hold times of 60 and 90 ns. */
+	/* Half the least SCLK period. It also covers SDATA's hold from the rising edge. */
 	LEAST_HALF_PERIOD_NS = 100,
+	SDATA_HOLD_NS = 60,
+	/* SDEN needs this much, and SDATA 60 ns. */
+	SETUP_NS = 90,
 	SDEN_HOLD_NS = 200,
 	SDEN_LOW_NS = 1000,
 };
@@ -24,9 +27,22 @@ static int drive(const struct lv_port *port, uint64_t lines, uint64_t high, int6
 	return 0;
 }
 
+/* Some datasheets hold SDATA from the falling edge, so it never changes together with SCLK. */
+static int fall_and_change(const struct lv_port *port, uint64_t data, int64_t half_ns)
+{
+	int64_t rest_ns = half_ns - SDATA_HOLD_NS;
+	int result = drive(port, port->sclk, 0, SDATA_HOLD_NS);
+
+	/* SDEN, if there is one, rises with the first bit. */
+	return result ? result :
+			drive(port, port->sdata | port->sden, data | port->sden,
+			      rest_ns > SETUP_NS ? rest_ns : SETUP_NS);
+}
+
 static int clock_out(const struct lv_port *port, const uint8_t *bytes, size_t bits)
 {
 	int64_t half_ns = (INT64_C(500000000) + port->speed_hz - 1) / port->speed_hz;
+	uint64_t last = 0;
 	int result = 0;
 
 	if (half_ns < LEAST_HALF_PERIOD_NS)
@@ -34,9 +50,11 @@ static int clock_out(const struct lv_port *port, const uint8_t *bytes, size_t bi
 	for (size_t bit = 0; bit < bits && !result; bit++) {
 		uint64_t data = bytes[bit / 8] & (0x80 >> bit % 8) ? port->sdata : 0;
 
-		/* SDATA changes as SCLK falls; SDEN, if there is one, rises with the first bit. */
-		result = drive(port, port->sclk | port->sdata | port->sden, data | port->sden,
-			       half_ns);
+		if (bit == 0 || data != last)
+			result = fall_and_change(port, data, half_ns);
+		else
+			result = drive(port, port->sclk, 0, half_ns);
+		last = data;
 		if (!result)
 			result = drive(port, port->sclk, port->sclk, half_ns);
 	}

@@ -28,5 +28,6 @@ int lv_spi_configure(const struct lv_port *port);
 /* Uses as few messages as the buffer allows, and splits only between writes. */
 int lv_spi_send(const struct lv_port *port, const struct lv_write *writes, size_t count);
 
-/* Two ioctls for each bit, never faster than speed_hz or the chips' least times. */
+/* Two ioctls for each bit, or three if SDATA changes. Never faster than speed_hz or the chips'
+ * least times. */
 int lv_bitbang_send(const struct lv_port *port, const struct lv_write *writes, size_t count);

@@ -1,10 +1,10 @@
-/* Only least times are checked, so a slow machine cannot fail this. */
+/* The bits on the pins, and the chips' least times, as if an ioctl took no time. */
 #include <errno.h>
 #include <linux/gpio.h>
 #include <string.h>
 
 #include "check.h"
-#include "clock.h"
+#include "made_up_clock.h"
 #include "port.h"
 
 enum { SDEN = 1, SCLK = 2, SDATA = 4 };
@@ -19,7 +19,6 @@ static struct wire {
 static int gpio(int fd, unsigned long request, struct gpio_v2_line_values *values)
 {
 	uint64_t changed = (wire.levels ^ values->bits) & values->mask;
-	int64_t now_ns = lv_now_ns();
 
 	CHECK(fd == 7 && request == GPIO_V2_LINE_SET_VALUES_IOCTL);
 	errno = ENODEV;
@@ -29,7 +28,10 @@ static int gpio(int fd, unsigned long request, struct gpio_v2_line_values *value
 	if (changed & SCLK)
 		CHECK(now_ns - wire.clock_edge_ns >= wire.half_period_ns);
 	if (changed & SDATA)
-		CHECK(!(wire.levels & SCLK) && now_ns - wire.clock_edge_ns >= 60);
+		/* The hold counts from the falling edge, which also meets it from the rising one.
+		 */
+		CHECK(!(wire.levels & SCLK) && !(changed & SCLK) &&
+		      now_ns - wire.clock_edge_ns >= 60);
 	if (changed & SDEN) {
 		CHECK(!(wire.levels & SCLK) && !(changed & SCLK));
 		CHECK(wire.levels & SDEN ? now_ns - wire.enable_edge_ns >= 1000 :
@@ -78,10 +80,10 @@ int main(void)
 {
 	for (uint32_t speed_hz = 5000; speed_hz <= 5000000; speed_hz *= 10) {
 		CHECK(send_twice(false, speed_hz, 0) == 0 && !strcmp(wire.bits, TWO_WIRE TWO_WIRE));
-		CHECK(wire.ioctls == 2 * 2 * 37 + 1 && !(wire.levels & SCLK));
+		CHECK(wire.ioctls == 2 * (2 * 37 + 10) + 1 && !(wire.levels & SCLK));
 		CHECK(send_twice(true, speed_hz, 0) == 0 &&
 		      !strcmp(wire.bits, THREE_WIRE THREE_WIRE));
-		CHECK(wire.ioctls == 2 * (2 * 24 + 2));
+		CHECK(wire.ioctls == 2 * (2 * 24 + 7 + 2));
 	}
-	CHECK(send_twice(true, 5000000, 6) == -ENODEV && !strcmp(wire.bits, "[10]"));
+	CHECK(send_twice(true, 5000000, 8) == -ENODEV && !strcmp(wire.bits, "[10]"));
 }

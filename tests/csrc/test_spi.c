@@ -2,6 +2,7 @@
 #include <linux/spi/spidev.h>
 
 #include "check.h"
+#include "made_up_clock.h"
 #include "port.h"
 
 enum { MANY = 1000 };
@@ -9,15 +10,20 @@ enum { MANY = 1000 };
 static struct lv_write writes[MANY];
 static struct lv_port port;
 static size_t messages, transfers, failing_message;
+static int64_t deselected_ns;
 
 static int spidev(int fd, unsigned long request, struct spi_ioc_transfer *each)
 {
 	size_t count = _IOC_SIZE(request) / sizeof(*each), rounded = 0;
 
 	CHECK(fd == port.fd && count > 0);
+	CHECK(!port.three_wire || !messages || now_ns - deselected_ns >= 1000);
+	deselected_ns = now_ns;
 	for (size_t i = 0; i < count; i++) {
 		rounded += (each[i].len + 127) / 128 * 128;
 		CHECK(each[i].cs_change == (i + 1 < count));
+		/* This delay is what holds SDEN after the last clock. */
+		CHECK(!port.three_wire || each[i].delay_usecs >= 1);
 		/* Every transfer starts a write. */
 		CHECK(*(uint8_t *)(uintptr_t)each[i].tx_buf == (port.three_wire ? 0x80 : 0xff));
 	}
