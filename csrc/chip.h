@@ -24,6 +24,7 @@ struct lv_output {
 	int32_t channel; /* index into the chip's frame, or LV_UNUSED */
 	float top; /* the value that level 255 stands for */
 	double step_ua; /* mean current for each unit of the value */
+	double heat_discount; /* the part of that current that does not count for allowance_ua */
 };
 
 struct lv_chip;

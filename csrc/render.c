@@ -39,13 +39,18 @@ static void want(struct share *share, const uint8_t *levels, float master)
 	}
 }
 
-static void round_values(const struct share *share, struct scale scale, uint8_t *values)
+static void round_steady(const struct share *share, struct scale scale, uint8_t *values)
 {
 	for (int i = 0; i < LV_OUTPUTS; i++) {
 		int value = (int)(share->wanted[i] * scale.factor + 0.5f);
 
 		values[i] = value | (!value & (share->wanted[i] > 0) & scale.keeps_lit);
 	}
+}
+
+static void round_values(const struct share *share, struct scale scale, uint8_t *values)
+{
+	round_steady(share, scale, values);
 	/* A strobe is never dimmed; the rest yields to it. */
 	if (share->chip->strobe_value)
 		values[share->chip->strobe_output] = share->chip->strobe_value;
@@ -57,14 +62,33 @@ static double output_ua(const struct lv_chip *chip, int output, uint8_t value)
 	return (value == 255 ? 256 : value) * chip->outputs[output].step_ua;
 }
 
-/* A paused chip goes on drawing what it drew, but room is made for its coming strobe. */
-static double load_ua(const struct share *shares, size_t count, struct scale scale, bool as_held)
+/* What counts against a limit, at some scale. */
+typedef double measure_ua(const struct share *shares, size_t count, struct scale scale);
+
+/* A strobe is too short to count as heat. Leaving it out also keeps the other LEDs steady. */
+static double heat_ua(const struct share *shares, size_t count, struct scale scale)
 {
 	double total_ua = 0;
 
 	for (const struct share *share = shares; share < shares + count; share++) {
 		uint8_t values[LV_OUTPUTS];
-		bool held = as_held && share->chip->paused;
+
+		round_steady(share, scale, values);
+		for (int i = 0; i < LV_OUTPUTS; i++)
+			total_ua += output_ua(share->chip, i, values[i]) *
+				    (1 - share->chip->outputs[i].heat_discount);
+	}
+	return total_ua;
+}
+
+/* A paused chip goes on drawing what it drew, but room is made for its coming strobe. */
+static double load_ua(const struct share *shares, size_t count, struct scale scale)
+{
+	double total_ua = 0;
+
+	for (const struct share *share = shares; share < shares + count; share++) {
+		uint8_t values[LV_OUTPUTS];
+		bool held = share->chip->paused;
 
 		round_values(share, lesser(scale, share->scale), values);
 		for (int i = 0; i < LV_OUTPUTS; i++)
@@ -77,19 +101,19 @@ static double load_ua(const struct share *shares, size_t count, struct scale sca
 }
 
 /* The highest scale that fits. Rounding makes the load a staircase, so it is searched for. */
-static struct scale fit(const struct share *shares, size_t count, double limit_ua, bool as_held)
+static struct scale fit(const struct share *shares, size_t count, double limit_ua,
+			measure_ua *measure)
 {
-	if (!limit_ua || load_ua(shares, count, UNLIMITED, as_held) <= limit_ua)
+	if (!limit_ua || measure(shares, count, UNLIMITED) <= limit_ua)
 		return UNLIMITED;
 
-	struct scale best = { 0, load_ua(shares, count, (struct scale){ 0, true }, as_held) <=
-					 limit_ua };
+	struct scale best = { 0, measure(shares, count, (struct scale){ 0, true }) <= limit_ua };
 	float step = 1;
 
 	for (int i = 0; i < HALVINGS; i++) {
 		struct scale tried = { best.factor + (step /= 2), best.keeps_lit };
 
-		if (load_ua(shares, count, tried, as_held) <= limit_ua)
+		if (measure(shares, count, tried) <= limit_ua)
 			best = tried;
 	}
 	return best;
@@ -122,13 +146,13 @@ void lv_encoder_render(struct lv_encoder *encoder, const uint8_t *levels, float 
 		share->chip = encoder->chips[i];
 		share->scale = UNLIMITED;
 		want(share, levels, master);
-		share->scale = fit(share, 1, share->chip->allowance_ua, false);
+		share->scale = fit(share, 1, share->chip->allowance_ua, heat_ua);
 		levels += share->chip->frame_size;
 	}
 
-	struct scale supply = encoder->chip_count ?
-				      fit(shares, encoder->chip_count, encoder->budget_ua, true) :
-				      UNLIMITED;
+	struct scale supply = encoder->chip_count ? fit(shares, encoder->chip_count,
+							encoder->budget_ua, load_ua) :
+						    UNLIMITED;
 
 	for (size_t i = 0; i < encoder->chip_count; i++)
 		limited |= (uint64_t)pack(&shares[i], lesser(supply, shares[i].scale),

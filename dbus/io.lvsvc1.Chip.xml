@@ -7,6 +7,7 @@
       Sets what flows at level 255, to the highest steps not above the given currents.
       An LV chip takes one current, or red, green and blue. An NCP5608 takes backlight and
       torch, per LED. A current above a rating or below the lowest step is refused.
+      A step that an LV chip's tolerance could take past its rating gives way to a lower one.
     -->
     <method name="SetCurrents">
       <arg name="microamps" type="au" direction="in"/>

@@ -11,6 +11,7 @@ from typing import Any
 from lvsvc.board.load import BoardSource
 from lvsvc.board.model import Board
 from lvsvc.board.problems import BoardError, Problem
+from lvsvc.chips.cautions import BoardWarning, warnings_of
 from lvsvc.engine.engine import Engine
 from lvsvc.engine.futures import Done
 from lvsvc.engine.runner import Runner
@@ -35,12 +36,14 @@ class Provisioner:
         self._lock = asyncio.Lock()
         self._tasks: set[Done] = set()
         self._reported: list[Problem] = []
+        self._warned: list[BoardWarning] = []
         self._rescan_is_due = False
         self._stop_watching: Callable[[], None] | None = None
 
     async def start(self) -> None:
         asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, self.reload)
         self._report_skipped()
+        self._report_warnings()
         async with self._lock:
             if self._simulator is None:
                 self._watch_devices()
@@ -98,6 +101,7 @@ class Provisioner:
         self._source = source
         self._report_skipped()
         if board != before:
+            self._report_warnings()
             # The old buses, chips and LEDs refer to each other, and hold much memory in C.
             gc.collect()
         await self._kernel_leds.follow_board()
@@ -111,6 +115,13 @@ class Provisioner:
             if problem not in self._reported:
                 log.warning("skipping %s", problem)
         self._reported = self._source.skipped
+
+    def _report_warnings(self) -> None:
+        warnings = warnings_of(self._runner.inventory.board)
+        for warning in warnings:
+            if warning not in self._warned:
+                log.warning("%s", warning)
+        self._warned = warnings
 
     def _spawn(self, work: Coroutine[Any, Any, None]) -> Done:
         task = asyncio.create_task(work)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from lvsvc.board.family import FamilyRules, SetupT
 from lvsvc.board.model import Chip
+from lvsvc.chips.heat import HeatLimit
 
 if TYPE_CHECKING:
     from lvsvc.chips.driver import Driver
@@ -23,11 +24,12 @@ class RegisterWrite(NamedTuple):
     data: bytes
 
 
-class Dissipation(NamedTuple):
-    """The power that turns to heat in a chip, and the most that it may be."""
+class Caution(NamedTuple):
+    """A warning about one key of a valid chip."""
 
-    watts: float
-    allowed_watts: float
+    key: str
+    message: str
+    remedy: str
 
 
 class Family(FamilyRules[SetupT]):
@@ -39,8 +41,6 @@ class Family(FamilyRules[SetupT]):
 
     # What `check` calls each of the driver's currents, unless they are red, green and blue.
     current_names: tuple[str, ...] = ()
-    # Whether a board can give these chips a heat limit.
-    has_heat_limit = False
     # What `doctor` advises when a chip does not acknowledge on I2C.
     no_ack_advice = "check its supply, address straps and pull-ups"
 
@@ -78,9 +78,17 @@ class Family(FamilyRules[SetupT]):
         """The highest current of a strobe, if the chip has a flash."""
         return None
 
-    def dissipation(self, setup: SetupT, load_ua: float) -> Dissipation | None:
-        """The chip's heat at this load, if its board gives it a heat limit."""
+    def tolerances(self, setup: SetupT) -> Sequence[float]:
+        """For each output, by what part its current may be above the typical one, if known."""
+        return ()
+
+    def heat_limit(self, setup: SetupT) -> HeatLimit | None:
+        """What turns to heat in the chip, and how much may. Its driver imposes this."""
         return None
+
+    def cautions(self, setup: SetupT, driver: "Driver") -> Iterable[Caution]:
+        """Where the board is limited for a rating, or may pass one. `driver` is newly made."""
+        return ()
 
 
 AnyFamily: TypeAlias = Family[Any]

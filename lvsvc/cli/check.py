@@ -8,6 +8,7 @@ from lvsvc.apps.check import describe_bus
 from lvsvc.board.load import load_board
 from lvsvc.board.problems import BoardError
 from lvsvc.chips import families, family_of
+from lvsvc.chips.cautions import warnings_of
 from lvsvc.terminal.tables import currents, hertz, print_json, print_table
 from lvsvc.text import counted, milliamps
 
@@ -18,16 +19,20 @@ def run(arguments: Namespace) -> int:
     except BoardError as error:
         if arguments.json:
             problems = [problem._asdict() for problem in error.problems]
-            print_json({"valid": False, "problems": problems, "buses": []})
+            print_json({"valid": False, "problems": problems, "warnings": [], "buses": []})
         else:
             print(error, counted(len(error.problems), "problem"), sep="\n", file=sys.stderr)
         return 1
     buses = [describe_bus(bus) for bus in board.buses]
+    warnings = warnings_of(board)
     if arguments.json:
-        print_json({"valid": True, "problems": [], "buses": buses})
+        listed = [warning._asdict() for warning in warnings]
+        print_json({"valid": True, "problems": [], "warnings": listed, "buses": buses})
     else:
         for bus in buses:
             _print_bus(bus)
+        for warning in warnings:
+            print(f"warning: {warning}")
         print("The board is valid.")
     return 0
 
@@ -52,15 +57,21 @@ def _print_limits(bus: dict[str, Any]) -> None:
         if worst_ua > budget_ua:
             verdict += ", so bright frames are dimmed"
     print(f"  with all LEDs on, {worst_ua / 1000:.0f} mA; {verdict}")
-    if any(_heat(chip) == "off" for chip in bus["chips"]):
-        print("  where HEAT is off, that limit lacks output-drop-v and ambient-c")
+    if added_ua := bus["tolerance_microamp"]:
+        tolerance = f"the chips' tolerance can add {added_ua / 1000:.0f} mA to that"
+        if budget_ua:
+            tolerance += f", and {bus['budget_tolerance_microamp'] / 1000:.0f} mA to the budget"
+        print(f"  {tolerance}")
+    if any(chip["heat_is_assumed"] for chip in bus["chips"]):
+        print("  * lacks output-drop-v and ambient-c, so 25 °C and the least drop are assumed")
 
 
 def _heat(chip: dict[str, Any]) -> str:
     worst_w, allowed_w = chip["worst_case_watts"], chip["allowed_watts"]
     if allowed_w is None:
-        return "off" if family_of(chip["model"]).has_heat_limit else "-"
-    return f"{worst_w:.2f} of {allowed_w:.2f} W{', dimmed' if worst_w > allowed_w else ''}"
+        return "-"
+    mark = "*" if chip["heat_is_assumed"] else ""
+    return f"{worst_w:.2f} of {allowed_w:.2f} W{mark}{', dimmed' if worst_w > allowed_w else ''}"
 
 
 def _currents(chip: dict[str, Any]) -> str:

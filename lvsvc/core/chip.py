@@ -87,6 +87,10 @@ class CoreChip:
         """Set the mean current for each unit of the output's value."""
         self._c.outputs[output].step_ua = microamps
 
+    def set_heat_discount(self, output: int, part: float) -> None:
+        """Leave this part of the output's current out of what counts against the allowance."""
+        self._c.outputs[output].heat_discount = part
+
     def disconnect(self, output: int) -> None:
         self._c.outputs[output].channel = lib.LV_UNUSED
 
@@ -97,9 +101,16 @@ class CoreChip:
     @property
     def full_load_ua(self) -> float:
         """With every LED at level 255, before any limit."""
-        used = (output for output in self._c.outputs if output.channel != lib.LV_UNUSED)
-        values = ((max(1, int(output.top + 0.5)), output.step_ua) for output in used)
-        return float(sum((256 if value == 255 else value) * step_ua for value, step_ua in values))
+        return sum(self.full_loads_ua)
+
+    @property
+    def full_loads_ua(self) -> list[float]:
+        """Each output's part of the full load."""
+        loads_ua = []
+        for output in self._c.outputs:
+            value = 0 if output.channel == lib.LV_UNUSED else max(1, int(output.top + 0.5))
+            loads_ua.append((256 if value == 255 else value) * output.step_ua)
+        return loads_ua
 
     @property
     def most_ua(self) -> float:

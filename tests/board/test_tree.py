@@ -39,6 +39,7 @@ def test_the_tree_gives_the_same_board_as_the_file(tmp_path):
                  led-pattern = <10 20>; retain-state-shutdown; }};"""
     panel = """
         onnn,bus-label = "front"; onnn,refresh-ms = <0>; retain-state-shutdown;
+        onnn,output-drop-microvolt = <1500000>; onnn,ambient-millicelsius = <(-30000)>;
         onnn,backlight-leds = <3>; onnn,flash-rest-ms = <50>; onnn,backlight-max-microamp = <9000>;
         led@1 { reg = <1>; color = <0>; function = "flash"; function-enumerator = <2>;
                 led-max-microamp = <7000>; flash-max-microamp = <90000>;
@@ -96,6 +97,8 @@ def test_the_tree_gives_the_same_board_as_the_file(tmp_path):
         + bus("front", "i2c", device={"OF_FULLNAME": I2C}, on_exit="hold")
         + ncp(
             backlight_leds=3,
+            output_drop_v=1.5,
+            ambient_c=-30,
             flash_rest_ms=50,
             backlight_max_ma=9,
             torch_max_ma=7,
@@ -184,7 +187,7 @@ def test_a_file_overrides_adds_and_mends(tmp_path):
     source = source_of(tmp_path, tree, file + lv("more", address=1) + bus("front", "i2c") + ncp())
     board = source.load()
     assert (chip_names(board), source.skipped) == (["panel", "tile", "more"], [])
-    assert board.buses[1].chips[0].setup.current_codes == (5, 5, 5)
+    assert board.buses[1].chips[0].setup.asked_codes == (5, 5, 5)
     assert board.buses[1].wiring.device == DeviceMatch((("ID_PATH", "pci-*"),))
 
 
@@ -202,7 +205,7 @@ def test_an_override_needs_its_node_unless_it_is_optional(tmp_path):
     assert chip_names(source.load()) == ["good"]
     source_of(tmp_path, GOOD + on_spi(chip(0, label="later")))
     later = source.rescan().buses[1].chips[0]
-    assert (later.setup.current_codes, later.leds[0].name) == ((5, 5, 5), "lamp")
+    assert (later.setup.asked_codes, later.leds[0].name) == ((5, 5, 5), "lamp")
 
 
 def test_optional_does_not_drop_what_a_file_declares(tmp_path):

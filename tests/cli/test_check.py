@@ -52,3 +52,26 @@ def test_worst_cases_stand_against_their_limits(check):
     assert "with all LEDs on, 1099 mA; the budget is 1000 mA, so bright frames are dimmed" in report
     assert "lacks output-drop-v and ambient-c" in report
     assert "off, for lack of budget-ma" in check(bus() + lv()).stdout
+
+
+def test_what_the_tolerance_adds(check):
+    mixed = lv(
+        "old", address=1, model="lv5239", iref_ohms=30_000, output_mode="mixed", open_drain_ma=20
+    )
+    text = bus(budget_ma=1000) + lv() + mixed
+    assert "tolerance can add 80 mA to that, and 74 mA to the budget" in check(text).stdout
+    [report] = json.loads(check(text, "--json").stdout)["buses"]
+    added_ua = [round(24 * 25_778 * 0.06), round(18 * 32_400 * 0.074)]
+    assert [chip["tolerance_microamp"] for chip in report["chips"]] == added_ua
+    assert report["budget_tolerance_microamp"] == 74_000
+
+
+def test_a_board_that_is_limited_for_a_rating_is_valid_with_a_warning(check):
+    text = bus() + lv(model="lv5239", output_mode="open-drain", open_drain_ma=100)
+    result = check(text)
+    assert result.returncode == 0
+    assert "4.80 of 1.25 W*, dimmed" in result.stdout
+    assert "warning: chip tile: open-drain-ma: " in result.stdout
+    report = json.loads(check(text, "--json").stdout)
+    [warning] = report["warnings"]
+    assert (report["valid"], warning["chips"], warning["key"]) == (True, ["tile"], "open-drain-ma")

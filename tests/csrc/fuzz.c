@@ -71,7 +71,7 @@ static void add_chip(struct lv_chip *chip, int index)
 	for (uint32_t i = 0; i < LV_OUTPUTS; i++)
 		chip->outputs[i] =
 			(struct lv_output){ i < chip->frame_size ? (int32_t)i : LV_UNUSED,
-					    has_pwm ? 255 : 30, 100 };
+					    has_pwm ? 255 : 30, 100, 0 };
 	for (uint32_t left = chip->frame_size, colors; left; left -= colors)
 		b.colors[b.mixer.led_count++] = colors =
 			1 + next() % (left < LV_MAX_COLORS ? left : LV_MAX_COLORS);

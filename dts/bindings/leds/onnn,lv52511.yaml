@@ -81,7 +81,8 @@ properties:
   onnn,current-microamp:
     description:
       One current, or red, green and blue. The highest step not above it is used. The default
-      is the highest step within every rating.
+      is the highest step within every rating. No step is used that the chip's tolerance could
+      take past its own rating.
     minItems: 1
     maxItems: 3
 
@@ -117,7 +118,9 @@ properties:
       maximum: 100
 
   onnn,output-drop-microvolt:
-    description: The highest voltage on an output that is on, for the heat limit.
+    description:
+      The highest voltage on an output that is on, for the heat limit. An open-drain output counts
+      with at least its current times 20 ohms.
 
   onnn,ambient-millicelsius:
     description: The highest ambient temperature, for the heat limit.

@@ -84,6 +84,14 @@ properties:
     maximum: 600000
     default: 1000
 
+  onnn,output-drop-microvolt:
+    description:
+      The highest voltage that the LEDs' current loses in the chip, for the heat limit. It is the
+      supply times the pump's ratio, less the LEDs' forward voltage.
+
+  onnn,ambient-millicelsius:
+    description: The highest ambient temperature, for the heat limit.
+
 patternProperties:
   '^led@[01]$':
     type: object
@@ -103,6 +111,10 @@ required:
   - reg
   - onnn,backlight-iref-ohms
   - onnn,flash-iref-ohms
+
+dependencies:
+  onnn,ambient-millicelsius: [ "onnn,output-drop-microvolt" ]
+  onnn,output-drop-microvolt: [ "onnn,ambient-millicelsius" ]
 
 allOf:
   - $ref: onnn,lv-bus-common.yaml#

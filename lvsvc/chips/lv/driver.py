@@ -1,22 +1,16 @@
 """The LV5239TA and LV52511MNZ, which differ only in their rows of parts.py."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 
 from lvsvc.board.model import Chip
 from lvsvc.chips.driver import Driver
-from lvsvc.chips.lv import parts
+from lvsvc.chips.lv import ratings
 from lvsvc.chips.lv.setup import LvSetup
 from lvsvc.colors import RGB
 from lvsvc.errors import InvalidArgsError, NotSupportedError
 from lvsvc.text import either
 
 _PWM_CODE_SHIFT = 5
-
-
-@lru_cache(maxsize=16)
-def _steps_ua(model: str, iref_ohms: float) -> tuple[int, ...]:
-    return parts.PARTS[model].steps_ua(iref_ohms)
 
 
 class LvDriver(Driver):
@@ -26,18 +20,16 @@ class LvDriver(Driver):
     def __init__(self, config: Chip, setup: LvSetup) -> None:
         super().__init__(config)
         self._setup = setup
-        self._codes = setup.current_codes
         self._pwm_code = setup.pwm_code
-        # One table for each bank of pins, whether or not they share a resistor.
-        self._steps_ua = [_steps_ua(setup.part.model, ohms) for ohms in (setup.iref_ohms * 3)[:3]]
-        if setup.heat:
-            allowed_w = setup.part.allowed_w(setup.heat.ambient_c)
-            self.core.allowance_ua = 1e6 * allowed_w / setup.heat.output_drop_v
+        self._steps_ua = [setup.steps_ua(bank) for bank in range(3)]
+        self._highest_code = setup.highest_code
         balance = dict(zip(RGB, setup.white_balance, strict=True))
         for led in config.leds:
             for color, pin in zip(led.colors, led.outputs, strict=True):
                 self.core.set_top(pin, 255 * balance.get(color, 1))
-        self._pack_setup()
+        self.set_current_codes([self._highest_code] * 3)
+        ratings.heat_limit(setup).impose_on(self.core)
+        self.set_current_codes(setup.asked_codes)
 
     @property
     def currents_ua(self) -> tuple[int, ...]:
@@ -46,7 +38,7 @@ class LvDriver(Driver):
         return tuple(self._steps_ua[bank][self._codes[bank]] for bank in self._setup.color_banks)
 
     def current_codes(self, microamps: Sequence[int]) -> tuple[int, ...]:
-        if self._setup.output_mode == "open-drain" or len(self._setup.iref_ohms) == 3:
+        if self._setup.has_fixed_currents:
             raise NotSupportedError(f"{self.name}: resistors on the board fix its currents")
         if len(microamps) not in (1, 3):
             raise InvalidArgsError(
@@ -59,7 +51,8 @@ class LvDriver(Driver):
         return tuple(codes[bank] for bank in range(3))
 
     def set_current_codes(self, codes: Sequence[int]) -> None:
-        self._codes = tuple(codes)
+        # A current up to the rating may be asked for, but the tolerance must fit under it too.
+        self._codes = tuple(min(code, self._highest_code) for code in codes)
         self._pack_setup()
 
     @property
@@ -91,7 +84,6 @@ class LvDriver(Driver):
         sinks_ua = [
             steps_ua[code] for steps_ua, code in zip(self._steps_ua, self._codes, strict=True)
         ]
-        open_drain = parts.OUTPUT_MODES[self._setup.output_mode]
-        for pin in range(len(self._setup.pins)):
-            on_ua = self._setup.open_drain_ua if pin in open_drain else sinks_ua[pin % 3]
+        for pin, is_open_drain in enumerate(self._setup.open_drain_pins):
+            on_ua = self._setup.open_drain_ua if is_open_drain else sinks_ua[pin % 3]
             self.core.set_step(pin, on_ua / 256)

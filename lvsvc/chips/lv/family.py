@@ -1,12 +1,13 @@
 """The LV5239TA and LV52511MNZ as a family: what the rest of lvsvc may ask about them."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from lvsvc.board.model import Chip, Led
 from lvsvc.board.section import Section
-from lvsvc.chips.family import Dissipation, Family, RegisterWrite
-from lvsvc.chips.lv import keys, parts, registers
+from lvsvc.chips.family import Caution, Family, RegisterWrite
+from lvsvc.chips.heat import HeatLimit
+from lvsvc.chips.lv import keys, parts, ratings, registers
 from lvsvc.chips.lv.setup import LvSetup
 from lvsvc.colors import RGB
 
@@ -26,7 +27,6 @@ class LvFamily(Family[LvSetup]):
     pins = parts.PINS
     addresses = range(parts.FIRST_ADDRESS, parts.FIRST_ADDRESS + parts.MAX_STRAPS)
     max_speed_hz = parts.MAX_HZ
-    has_heat_limit = True
     no_ack_advice = f"{Family.no_ack_advice}, and on an LV52511MNZ that CTLSCT is open"
 
     def protocols(self, model: str) -> tuple[str, ...]:
@@ -79,8 +79,13 @@ class LvFamily(Family[LvSetup]):
     def strap(self, address: int) -> int:
         return address - parts.FIRST_ADDRESS
 
-    def dissipation(self, setup: LvSetup, load_ua: float) -> Dissipation | None:
-        if setup.heat is None:
-            return None
-        watts = load_ua / 1e6 * setup.heat.output_drop_v
-        return Dissipation(watts, setup.part.allowed_w(setup.heat.ambient_c))
+    def tolerances(self, setup: LvSetup) -> Sequence[float]:
+        """The board's resistors set an open-drain current, so the chip adds nothing to it."""
+        return [0 if is_switch else setup.part.tolerance for is_switch in setup.open_drain_pins]
+
+    def heat_limit(self, setup: LvSetup) -> HeatLimit:
+        return ratings.heat_limit(setup)
+
+    def cautions(self, setup: LvSetup, driver: "Driver") -> Iterator[Caution]:
+        yield from ratings.current_cautions(setup)
+        yield from ratings.heat_cautions(setup, driver.core.full_loads_ua)

@@ -5,21 +5,21 @@ from itertools import permutations
 from lvsvc.board import lines, protocols
 from lvsvc.board.section import Section, is_number
 from lvsvc.board.tree.properties import Table, flag, number, text
+from lvsvc.chips import heat
 from lvsvc.chips.currents import highest_code
 from lvsvc.chips.lv import parts
-from lvsvc.chips.lv.setup import Heat, LvSetup
+from lvsvc.chips.lv.setup import LvSetup
 from lvsvc.text import either, milliamps
 
 KEYS = (
     *("count", "iref-ohms", "current-ma", "svcc-v", "color-order", "output-mode"),
     *("open-drain-ma", "pwm-period-us", "group-writes", "white-balance"),
-    *("output-drop-v", "ambient-c"),
+    *heat.KEYS,
     *lines.RESET_KEYS,
 )
 PROPERTIES: Table = {
     "onnn,white-balance-percent": number("white-balance", 100),
-    "onnn,output-drop-microvolt": number("output-drop-v", 1_000_000, signed=True),
-    "onnn,ambient-millicelsius": number("ambient-c", 1000, signed=True),
+    **heat.PROPERTIES,
     "onnn,iref-ohms": number("iref-ohms"),
     "onnn,current-microamp": number("current-ma", 1000),
     "onnn,svcc-microvolt": number("svcc-v", 1_000_000, signed=True),
@@ -63,13 +63,17 @@ def read_setup(section: Section, part: parts.LvPart) -> LvSetup | None:
     color_banks = tuple(order.index(color) for color in "rgb")
     mode = section.choice("output-mode", parts.OUTPUT_MODES, "constant-current")
     leds_ua = section.microamps("max-current-ma")
-    limit_ua, limit = _read_limit(section, part, leds_ua)
+    rating_ua, limit = _read_rating(section, part)
+    limit_ua = rating_ua
+    if leds_ua is not None and leds_ua < rating_ua:
+        limit_ua, limit = leds_ua, f"max-current-ma, {milliamps(leds_ua)}"
     open_drain_ua = _read_open_drain(section, part, mode, leds_ua)
     wanted_ma = section.numbers("current-ma", 0.001, 1_000_000)
     pwm_code = _read_pwm_code(section, part)
     group_writes = section.flag("group-writes", True) and part.has_groups
     white_balance = section.numbers("white-balance", 0.01, 1) or (1.0,)
-    heat = _read_heat(section, part, mode)
+    least_drop_v = 0.01 if mode == "open-drain" else part.least_drop_v
+    stated_heat = heat.read_heat(section, (least_drop_v, parts.MAX_OUTPUT_V), parts.AMBIENT_C)
     if iref_ohms is None or mode is None:
         return None
 
@@ -91,14 +95,15 @@ def read_setup(section: Section, part: parts.LvPart) -> LvSetup | None:
         part=part,
         iref_ohms=iref_ohms,
         color_banks=color_banks,
-        current_codes=tuple(codes),
+        asked_codes=tuple(codes),
+        rating_ua=rating_ua,
         limit_ua=limit_ua,
         output_mode=mode,
         open_drain_ua=open_drain_ua,
         pwm_code=pwm_code,
         group_writes=group_writes,
         white_balance=(white_balance * 3)[:3],
-        heat=heat,
+        heat=stated_heat,
     )
 
 
@@ -111,14 +116,12 @@ def _read_resistors(section: Section, part: parts.LvPart) -> tuple[float, ...] |
     return iref_ohms
 
 
-def _read_limit(section: Section, part: parts.LvPart, leds_ua: int | None) -> tuple[int, str]:
-    """The highest constant current allowed, and how to name it."""
+def _read_rating(section: Section, part: parts.LvPart) -> tuple[int, str]:
+    """The chip's rating for a constant current, and how to name it."""
     svcc_v = section.number("svcc-v", 3.0, part.max_svcc_v)
     rating_ua, condition = part.rating_ua, ""
     if part.low_svcc_rating_ua < rating_ua and (svcc_v or 0) < parts.FULL_RATING_SVCC_V:
         rating_ua, condition = part.low_svcc_rating_ua, " (unless svcc-v is 5 or more)"
-    if leds_ua is not None and leds_ua < rating_ua:
-        return leds_ua, f"max-current-ma, {milliamps(leds_ua)}"
     return rating_ua, f"the chip's rating of {milliamps(rating_ua)}{condition}"
 
 
@@ -152,17 +155,6 @@ def _read_open_drain(
             message = f"{milliamps(microamps)} is above {name}, {milliamps(limit_ua)}"
             section.report("open-drain-ma", message, "fit larger series resistors")
     return microamps
-
-
-def _read_heat(section: Section, part: parts.LvPart, mode: str | None) -> Heat | None:
-    if "output-drop-v" in section or "ambient-c" in section:
-        section.require("output-drop-v", "1.2, since the heat limit needs both keys")
-        section.require("ambient-c", "60, since the heat limit needs both keys")
-    drop_v = section.number(
-        "output-drop-v", 0.01 if mode == "open-drain" else part.least_drop_v, 42
-    )
-    ambient_c = section.number("ambient-c", *parts.AMBIENT_C)
-    return None if drop_v is None or ambient_c is None else Heat(drop_v, ambient_c)
 
 
 def _read_pwm_code(section: Section, part: parts.LvPart) -> int:

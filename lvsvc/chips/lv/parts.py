@@ -1,5 +1,6 @@
 """The datasheets' figures for the LV5239TA and LV52511MNZ."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from lvsvc.board.protocols import I2C, THREE_WIRE, TWO_WIRE
@@ -11,6 +12,8 @@ IREF_ABOVE_OHMS = 10_000
 PINS = tuple(f"{bank}{number}" for number in range(1, 9) for bank in "RGB")
 FULL_RATING_SVCC_V = 5.0
 AMBIENT_C = (-25, 85)
+MAX_OUTPUT_V = 42
+MOST_ON_OHMS = 20  # of an open-drain output; 10 is typical
 
 # Which outputs are open drain, for each level of the OUTSCT pin.
 OUTPUT_MODES = {"constant-current": range(0), "open-drain": range(24), "mixed": range(18, 24)}
@@ -20,6 +23,7 @@ class LvPart(NamedTuple):
     model: str
     straps: dict[str, int]  # how many addresses there are on each protocol
     step_volts: tuple[float, ...]  # each current code's amps, times the resistor's ohms
+    tolerance: float  # by what part a current may be above its step
     rating_ua: int
     low_svcc_rating_ua: int
     open_drain_rating_ua: int
@@ -35,13 +39,19 @@ class LvPart(NamedTuple):
         return self.dissipation_w * min(1, (150 - ambient_c) / 125)
 
     def steps_ua(self, iref_ohms: float) -> tuple[int, ...]:
-        return tuple(round(volts * 1e6 / iref_ohms) for volts in self.step_volts)
+        return _steps_ua(self.step_volts, iref_ohms)
+
+
+@lru_cache(maxsize=16)
+def _steps_ua(step_volts: tuple[float, ...], iref_ohms: float) -> tuple[int, ...]:
+    return tuple(round(volts * 1e6 / iref_ohms) for volts in step_volts)
 
 
 LV5239 = LvPart(
     model="lv5239",
     straps={TWO_WIRE: 32, THREE_WIRE: 32},
     step_volts=tuple(30 * ma for ma in (6.40, 10.15, 13.90, 17.65, 21.15, 24.90, 28.65, 32.40)),
+    tolerance=0.074,
     rating_ua=50_000,
     low_svcc_rating_ua=50_000,
     open_drain_rating_ua=100_000,
@@ -57,6 +67,7 @@ LV52511 = LvPart(
     model="lv52511",
     straps={TWO_WIRE: 56, THREE_WIRE: 56, I2C: 48},
     step_volts=tuple(696 * (code + 1) / 32 for code in range(32)),
+    tolerance=0.06,
     rating_ua=60_000,
     low_svcc_rating_ua=30_000,
     open_drain_rating_ua=80_000,

@@ -2,12 +2,9 @@
 
 from typing import NamedTuple
 
+from lvsvc.chips.currents import highest_code
+from lvsvc.chips.heat import Heat
 from lvsvc.chips.lv import parts
-
-
-class Heat(NamedTuple):
-    output_drop_v: float
-    ambient_c: float
 
 
 class LvSetup(NamedTuple):
@@ -16,8 +13,9 @@ class LvSetup(NamedTuple):
     part: parts.LvPart
     iref_ohms: tuple[float, ...]  # one resistor, or one for each bank of pins
     color_banks: tuple[int, ...]  # the bank that red, green and blue are wired to
-    current_codes: tuple[int, ...]
-    limit_ua: int  # the lowest of the ratings that apply
+    asked_codes: tuple[int, ...]  # before the chip's tolerance is allowed for
+    rating_ua: int  # the chip's absolute maximum for a constant current
+    limit_ua: int  # the most that may be asked for: that rating, or the LEDs' if it is lower
     output_mode: str
     open_drain_ua: int
     pwm_code: int
@@ -40,3 +38,28 @@ class LvSetup(NamedTuple):
     @property
     def frame_writes(self) -> tuple[int, ...]:
         return (len(parts.PINS),)
+
+    @property
+    def open_drain_pins(self) -> tuple[bool, ...]:
+        """For each output, whether it is open drain."""
+        return tuple(pin in parts.OUTPUT_MODES[self.output_mode] for pin in range(len(parts.PINS)))
+
+    @property
+    def has_fixed_currents(self) -> bool:
+        return self.output_mode == "open-drain" or len(self.iref_ohms) == 3
+
+    @property
+    def safe_ua(self) -> int:
+        """The highest typical current at which no chip passes its rating."""
+        return int(self.rating_ua / (1 + self.part.tolerance))
+
+    @property
+    def highest_code(self) -> int:
+        """The highest current code that may ever be written."""
+        if self.has_fixed_currents:
+            return max(self.asked_codes)
+        return highest_code(self.steps_ua(0), min(self.limit_ua, self.safe_ua))
+
+    def steps_ua(self, bank: int) -> tuple[int, ...]:
+        """The current of each code on one bank of pins, whether or not it shares its resistor."""
+        return self.part.steps_ua(self.iref_ohms[bank % len(self.iref_ohms)])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from lvsvc.board.model import Chip
 from lvsvc.chips.driver import Driver
 from lvsvc.chips.flash import Flash
-from lvsvc.chips.ncp5608 import parts
+from lvsvc.chips.ncp5608 import parts, ratings
 from lvsvc.chips.ncp5608.setup import Ncp5608Setup
 from lvsvc.errors import InvalidArgsError
 
@@ -34,6 +34,7 @@ class Ncp5608Driver(Driver):
         self.core.set_step(_BACKLIGHT, setup.backlight_leds * step_uv / setup.backlight_iref_ohms)
         self.core.set_step(_FLASH, parts.FLASH_LEDS * step_uv / setup.flash_iref_ohms)
         self.set_current_codes(self.current_codes([setup.backlight_limit_ua, setup.torch_limit_ua]))
+        ratings.heat_limit(setup).impose_on(self.core)
 
     @property
     def currents_ua(self) -> tuple[int, ...]:

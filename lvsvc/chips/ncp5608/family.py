@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 from lvsvc.board.model import Chip
 from lvsvc.board.protocols import I2C
 from lvsvc.board.section import Section
-from lvsvc.chips.currents import highest_code
-from lvsvc.chips.family import UNDOCUMENTED, Family, RegisterWrite
-from lvsvc.chips.ncp5608 import keys, parts
+from lvsvc.chips.family import UNDOCUMENTED, Caution, Family, RegisterWrite
+from lvsvc.chips.heat import HeatLimit
+from lvsvc.chips.ncp5608 import keys, parts, ratings
 from lvsvc.chips.ncp5608.setup import Ncp5608Setup
 
 if TYPE_CHECKING:
@@ -74,5 +74,13 @@ class Ncp5608Family(Family[Ncp5608Setup]):
         yield from (f"{UNDOCUMENTED}-byte={each}" for each in more)
 
     def max_strobe_ua(self, setup: Ncp5608Setup) -> int:
-        steps_ua = parts.steps_ua(setup.flash_iref_ohms, parts.FLASH_CODES)
-        return steps_ua[highest_code(steps_ua, setup.flash_limit_ua)]
+        return ratings.max_strobe_ua(setup)
+
+    def tolerances(self, setup: Ncp5608Setup) -> Sequence[float]:
+        return [parts.TOLERANCE] * len(parts.PINS)
+
+    def heat_limit(self, setup: Ncp5608Setup) -> HeatLimit:
+        return ratings.heat_limit(setup)
+
+    def cautions(self, setup: Ncp5608Setup, driver: "Driver") -> Iterator[Caution]:
+        return ratings.cautions(setup, driver.full_load_ua)

@@ -2,6 +2,7 @@
 
 from lvsvc.board.section import Section
 from lvsvc.board.tree.properties import Table, number
+from lvsvc.chips import heat
 from lvsvc.chips.ncp5608 import parts
 from lvsvc.chips.ncp5608.setup import Ncp5608Setup
 from lvsvc.text import milliamps
@@ -9,6 +10,7 @@ from lvsvc.text import milliamps
 KEYS = (
     *("backlight-iref-ohms", "backlight-leds", "backlight-max-ma", "flash-iref-ohms"),
     *("torch-max-ma", "flash-max-ma", "flash-max-ms", "flash-rest-ms"),
+    *heat.KEYS,
 )
 PROPERTIES: Table = {
     "onnn,backlight-iref-ohms": number("backlight-iref-ohms"),
@@ -19,6 +21,7 @@ PROPERTIES: Table = {
     "flash-max-microamp": number("flash-max-ma", 1000),
     "flash-max-timeout-us": number("flash-max-ms", 1000),
     "onnn,flash-rest-ms": number("flash-rest-ms"),
+    **heat.PROPERTIES,
 }
 # For each pin, the properties of its LED's node that set a limit, and the key that each lowers.
 LIMIT_KEYS = {
@@ -61,6 +64,7 @@ def read_setup(section: Section) -> Ncp5608Setup | None:
     backlight_leds = section.integer("backlight-leds", 3, 4, 4)
     flash_max_ms = section.number("flash-max-ms", 1, 10_000) or 200
     flash_rest_ms = section.integer("flash-rest-ms", 0, 600_000, 1000)
+    stated_heat = heat.read_heat(section, parts.DROP_V, parts.AMBIENT_C)
     if backlight_ohms is None or flash_ohms is None:
         return None
     return Ncp5608Setup(
@@ -72,6 +76,7 @@ def read_setup(section: Section) -> Ncp5608Setup | None:
         flash_limit_ua=flash_ua,
         flash_max_us=round(flash_max_ms * 1000),
         flash_rest_us=flash_rest_ms * 1000,
+        heat=stated_heat,
     )
 
 

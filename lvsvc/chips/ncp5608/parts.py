@@ -14,6 +14,12 @@ BACKLIGHT_REGISTER, FLASH_REGISTER = 0x01, 0x02
 STEP_VOLTS = 6.0
 BACKLIGHT_CODES, BACKLIGHT_RATING_UA = 32, 30_000
 FLASH_CODES, FLASH_RATING_UA = 128, 100_000
+PUMP_RATING_UA = 500_000
+TOLERANCE = 0.02  # typical; no worst case is given
+AMBIENT_C = (-40, 85)
+# From what a current sink needs, to all of the highest supply when the pump doubles it.
+DROP_V = (0.3, 11)
+MAX_JUNCTION_C, JUNCTION_C_PER_W = 125, 160
 
 
 def steps_ua(iref_ohms: float, codes: int) -> tuple[int, ...]:

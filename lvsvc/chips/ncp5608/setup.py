@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from lvsvc.chips.heat import Heat
 from lvsvc.chips.ncp5608 import parts
 
 
@@ -14,6 +15,7 @@ class Ncp5608Setup(NamedTuple):
     flash_limit_ua: int
     flash_max_us: int
     flash_rest_us: int
+    heat: Heat | None
 
     @property
     def model(self) -> str:
