@@ -10,6 +10,12 @@
 /* However many LEDs are moving, they share 50 frames a second. */
 #define LEAST_STEP_NS (NS_PER_S / 50)
 
+static void pause_chips(struct lv_encoder *encoder, uint64_t paused)
+{
+	for (size_t i = 0; i < encoder->chip_count; i++)
+		encoder->chips[i]->paused = paused >> i & 1;
+}
+
 void lv_loop_plan(struct lv_loop *loop, uint64_t paused)
 {
 	struct lv_mixer *mixer = loop->mixer;
@@ -31,10 +37,10 @@ void lv_loop_plan(struct lv_loop *loop, uint64_t paused)
 				     next_ns :
 				     loop->last_step_ns + LEAST_STEP_NS;
 	lv_inbox_count_dropped(loop->inbox, unsent_frames ? unsent_frames - 1 : 0);
-	for (size_t i = 0; i < loop->encoder->chip_count; i++)
-		loop->encoder->chips[i]->paused = paused >> i & 1;
+	pause_chips(loop->encoder, paused);
 	lv_encoder_render(loop->encoder, levels, master);
 	lv_encoder_plan(loop->encoder);
+	pause_chips(loop->encoder, 0);
 }
 
 void lv_loop_commit(struct lv_loop *loop, uint64_t failed)

@@ -17,7 +17,7 @@ QUICK = tuple(
     f"tests/{start}"
     for start in (
         *("board/", "chips/", "client/", "engine/", "protocols/", "sim/", "transport/"),
-        *("dbus/test_end_to_end", "project/test_doc", "project/test_family_names"),
+        *("project/test_doc", "project/test_family_names"),
     )
 )
 

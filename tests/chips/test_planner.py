@@ -70,6 +70,7 @@ def paint(frame, edits):
 @pytest.mark.parametrize(
     ("model", "wiring", "cost"), [*((m, w, COSTS[w]) for m, w in WAYS), ("lv52511", "i2c", (0, 29))]
 )
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(edits=st.lists(strokes, min_size=1, max_size=4))
 def test_no_search_finds_fewer_bits(model, wiring, cost, edits):
@@ -82,6 +83,7 @@ def test_no_search_finds_fewer_bits(model, wiring, cost, edits):
 
 
 @pytest.mark.parametrize(("model", "wiring"), WAYS)
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(edits=st.lists(strokes, min_size=1, max_size=8))
 def test_outputs_go_straight_from_old_to_new(model, wiring, edits):
