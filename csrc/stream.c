@@ -36,6 +36,8 @@ static void deliver(struct lv_stream *stream, const uint8_t *frame, uint64_t dro
 	int64_t now_ns = lv_now_ns();
 
 	lv_stream_lock(stream);
+	if (frame && stream->options.timeout_ns && stream->route_count)
+		stream->frames->expires_ns = now_ns + stream->options.timeout_ns;
 	for (size_t i = 0; i < stream->route_count; i++) {
 		const struct lv_route *route = &stream->routes[i];
 
@@ -53,11 +55,13 @@ static void deliver(struct lv_stream *stream, const uint8_t *frame, uint64_t dro
 
 bool lv_stream_read(struct lv_stream *stream, const struct lv_inbox *own)
 {
+	struct lv_stream_frames *frames = stream->frames;
 	const uint8_t *newest = NULL;
 	uint64_t packets = 0;
 
 	for (; packets < MAX_PACKETS_PER_READ; packets++) {
-		uint8_t *buffer = stream->buffers[newest == stream->buffers[0]];
+		uint32_t spare = frames->newest == 1 ? 2 : 1;
+		uint8_t *buffer = frames->levels + (spare - 1) * stream->frame_size;
 		ssize_t size =
 			recv(stream->fd, buffer, stream->frame_size, MSG_DONTWAIT | MSG_TRUNC);
 
@@ -65,8 +69,10 @@ bool lv_stream_read(struct lv_stream *stream, const struct lv_inbox *own)
 			stream->closed = size == 0 || (errno != EAGAIN && errno != EINTR);
 			break;
 		}
-		if ((size_t)size == stream->frame_size)
+		if ((size_t)size == stream->frame_size) {
 			newest = buffer;
+			frames->newest = spare;
+		}
 	}
 	deliver(stream, newest, newest ? packets - 1 : packets, own);
 	return newest;

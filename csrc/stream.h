@@ -13,10 +13,17 @@ struct lv_route {
 	uint32_t size;
 };
 
+/* This is also a file's format, so that the last frame outlives a crash. */
+struct lv_stream_frames {
+	int64_t expires_ns; /* of the newest frame, or 0 for never */
+	uint32_t newest; /* 0 before the first frame, else 1 or 2 */
+	uint8_t levels[]; /* two frames, since a bad packet must not spoil the good one before it */
+};
+
 struct lv_stream {
 	int fd;
 	bool closed;
-	uint8_t *buffers[2]; /* a bad packet must not spoil the good one before it */
+	struct lv_stream_frames *frames;
 	uint32_t frame_size;
 	struct lv_options options;
 

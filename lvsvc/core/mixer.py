@@ -22,6 +22,7 @@ class WriteOptions(NamedTuple):
     fade_ns: int = 0
     timeout_ns: int = 0
     owner: int = 0  # not 0 for a transient write
+    is_streamed: bool = False
 
 
 class Fade(NamedTuple):

@@ -1,5 +1,6 @@
 """Reading a socket of frames straight into layers."""
 
+import mmap
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -20,13 +21,44 @@ class Route(NamedTuple):
     leds: LedRange
 
 
+class StreamFrames:
+    """The memory in which a stream's frames arrive. It may be a mapped file."""
+
+    def __init__(self, frame_size: int, memory: mmap.mmap | None = None) -> None:
+        self.frame_size = frame_size
+        self._memory = ffi.from_buffer(memory or bytearray(self.bytes_for(frame_size)))
+        if len(self._memory) != self.bytes_for(frame_size):
+            raise ValueError("the memory does not fit the frames")
+        self._c = ffi.cast("struct lv_stream_frames *", self._memory)
+
+    @staticmethod
+    def bytes_for(frame_size: int) -> int:
+        return int(ffi.offsetof("struct lv_stream_frames", "levels")) + 2 * frame_size
+
+    @property
+    def expires_ns(self) -> int:
+        """When the newest frame times out, or 0 for never."""
+        return int(self._c.expires_ns)
+
+    @expires_ns.setter
+    def expires_ns(self, moment_ns: int) -> None:
+        self._c.expires_ns = moment_ns
+
+    def showing(self, now_ns: int) -> bytes | None:
+        """The newest frame, unless there is none or it has timed out."""
+        newest = self._c.newest
+        if newest not in (1, 2) or 0 < self.expires_ns <= now_ns:
+            return None
+        return bytes(ffi.buffer(self._c.levels + (newest - 1) * self.frame_size, self.frame_size))
+
+
 class StreamReader:
-    def __init__(self, fd: int, frame_size: int, options: WriteOptions) -> None:
-        self._buffers = [ffi.new("uint8_t[]", frame_size) for _ in range(2)]
+    def __init__(self, fd: int, frames: StreamFrames, options: WriteOptions) -> None:
+        self.frames = frames
         self._c = stream = ffi.new("struct lv_stream *")
         lib.lv_stream_init(stream)
-        stream.fd, stream.buffers, stream.frame_size = fd, self._buffers, frame_size
-        stream.options = (*options, True)
+        stream.fd, stream.frames, stream.frame_size = fd, frames._c, frames.frame_size
+        stream.options = options._replace(is_streamed=True)
         self._in_use: object = None
 
     @property

@@ -17,11 +17,15 @@ from lvsvc.engine.futures import all_done
 from lvsvc.engine.inventory import Inventory, RunningBus
 from lvsvc.mixer import led_state
 from lvsvc.mixer.spans import BusMixer
+from lvsvc.mixer.streams import FrameStore
 from lvsvc.transport.base import COSTS, DeviceError
 
 
 class Recorder(Protocol):
     """Keeps what a restart needs."""
+
+    @property
+    def streams(self) -> FrameStore: ...
 
     def record(self, contents: BusContents, is_initialised: bool) -> None: ...
 

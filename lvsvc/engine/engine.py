@@ -75,11 +75,7 @@ class Engine:
         if len(levels) != target.size:
             expected = counted(target.size, "level")
             raise InvalidArgsError(f"{target.name} takes {expected}, not {len(levels)}")
-        pieces, offset = [], 0
-        for span in target.spans:
-            pieces.append((span, levels[offset : offset + span.size]))
-            offset += span.size
-        return self._flush(self._layers.write(pieces, options))
+        return self._flush(self._layers.write(target.split(levels), options))
 
     def set_leds(self, levels_by_name: Mapping[str, bytes], options: Options = _PLAIN) -> Done:
         pieces = []

@@ -120,9 +120,8 @@ class Inventory:
         self.leds = {led.config.name: led for bus in self.buses.values() for led in bus.leds}
         self.target = Target("board", "the board", tuple(bus.span for bus in self.buses.values()))
 
-    def find_again(self, target: Target) -> Target | None:
-        """The target of this kind and name, given one of an earlier board."""
-        if target.kind == "board":
+    def find(self, kind: str, name: str) -> Target | None:
+        if kind == "board":
             return self.target
-        part = self.buses.get(target.name) if target.kind == "bus" else self.chips.get(target.name)
+        part = self.buses.get(name) if kind == "bus" else self.chips.get(name)
         return part.target if part else None

@@ -31,7 +31,9 @@ class Runner:
         self.events = Events()
         self.sequencer = Sequencer(platform)
         self.layers = Layers()
-        self.streams = Streams(self.layers, self.flush, self._offer_stream)
+        self.streams = Streams(
+            self.layers, self.flush, self._offer_stream, recorder.streams if recorder else None
+        )
         # It has no LEDs, and keeps the master brightness while there is no bus.
         self.master = Mixer(())
         self.inventory = Inventory(Board(()), ())
@@ -85,7 +87,7 @@ class Runner:
                 change = self._prepare(board, undo)
                 change.reserve_threads()
                 await change.open_devices(fatal=ExhaustedError)
-                with self.streams.rerouting(change.after.find_again):
+                with self.streams.rerouting(change.after.find):
                     self._switch_to(change)
                 undo.pop_all()
         except (OSError, MemoryError, RuntimeError, ExhaustedError) as error:
@@ -103,7 +105,7 @@ class Runner:
 
     async def stop(self, for_restart: bool = False) -> None:
         """Apply on-exit; or, for a restart, leave all but the flashes as they are."""
-        self.streams.freeze()
+        self.streams.freeze(for_restart)
         held = {
             bus: bus.config.led_names if for_restart else bus.config.held_leds
             for bus in self.inventory.buses.values()

@@ -52,3 +52,11 @@ class Target(NamedTuple):
     @property
     def size(self) -> int:
         return sum(span.size for span in self.spans)
+
+    def split(self, levels: bytes) -> list[tuple[Span, bytes]]:
+        """Each span with its part of a frame."""
+        pieces, offset = [], 0
+        for span in self.spans:
+            pieces.append((span, levels[offset : offset + span.size]))
+            offset += span.size
+        return pieces

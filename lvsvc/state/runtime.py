@@ -15,6 +15,7 @@ from lvsvc.engine.runner import Runner
 from lvsvc.errors import BusyError
 from lvsvc.state import snapshot
 from lvsvc.state.files import StateFile, members_of
+from lvsvc.state.streams import StreamFiles
 from lvsvc.text import path_element
 from lvsvc.transport.base import EXHAUSTED_ERRNOS
 
@@ -40,6 +41,7 @@ class RuntimeState:
             self.close()
             raise BusyError(f"another lvsvc uses {runtime_dir}") from None
         self._origin = {"boot_id": _boot_id(), "simulated": simulated}
+        self.streams = StreamFiles(runtime_dir / "streams", self._origin)
         self._journals: dict[str, Journal] = {}
         self._triggers: dict[str, tuple[object, str]] = {}
         self._files: dict[str, tuple[Bus, str, StateFile]] = {}
@@ -70,6 +72,7 @@ class RuntimeState:
                 snapshot.restore(runner, document)
                 if bus is None:
                     self.forget(document["bus"])
+        self.streams.restore(runner)
 
     def record(self, contents: BusContents, is_initialised: bool) -> None:
         """On the bus's thread, before a call is answered."""

@@ -33,7 +33,8 @@ static struct board {
 	struct lv_chip chips[CHIPS];
 	struct lv_write writes[CHIPS * LV_MAX_WRITES_PER_CHIP];
 	struct lv_bounds journal[128];
-	uint8_t colors[LEDS], frames[2][LEDS];
+	uint8_t colors[LEDS];
+	_Alignas(8) uint8_t frames[sizeof(struct lv_stream_frames) + 2 * LEDS];
 	struct lv_encoder encoder;
 	struct lv_fade handovers[LEDS];
 	struct lv_class_led class_leds[LEDS];
@@ -98,7 +99,7 @@ static void build_board(int wake_fd, int stream_fd)
 				     .shown = b.shown,
 				     .layer_count = LAYERS };
 	b.stream = (struct lv_stream){ .fd = stream_fd,
-				       .buffers = { b.frames[0], b.frames[1] },
+				       .frames = (void *)b.frames,
 				       .options.streamed = true,
 				       .routes = &b.route,
 				       .route_count = 1 };

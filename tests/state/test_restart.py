@@ -75,7 +75,7 @@ def test_the_budget_holds_across_a_crash_in_a_stream(wired):
         sign.daemon.stop(signal.SIGKILL)
     sign.wire.on_store = lambda chip: peaks.append(sum(c.load_ua for c in sign.sim.chips.values()))
     sign.daemon.start()
-    assert sign.duties("tile0")[0] > 100
+    wait_for(lambda: sign.duties("tile0")[0] > 100)
     assert max(peaks) <= 400_000
 
 
