@@ -7,6 +7,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+from lvsvc.board.depth import MAX_DEPTH, line_too_deep
 from lvsvc.board.problems import BoardError, Problem
 from lvsvc.board.section import KINDS, Entry, Section
 from lvsvc.text import decode_text, suggest
@@ -27,6 +28,8 @@ def read_files(main: Path, required: bool) -> tuple[list[Section], list[Problem]
             problems += _merge_file(path, sections)
         except BoardError as error:
             problems += error.problems
+        except MemoryError:
+            problems.append(Problem(str(path), "", "does not fit into memory", "make it smaller"))
     return list(sections.values()), problems
 
 
@@ -85,9 +88,14 @@ def _read(path: Path) -> bytes:
 
 
 def _parse(file: str, text: str) -> dict[str, Any]:
+    if line := line_too_deep(text):
+        message = f"has more than {MAX_DEPTH} dotted parts in a key, or levels of brackets"
+        raise BoardError(
+            [Problem(file, f"line {line}", message, "write plain keys under [KIND.NAME]")]
+        )
     try:
         document = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
+    except ValueError as error:
         raise BoardError([_syntax_problem(file, text, str(error))]) from None
     if _UNDECODABLE in text and _holds_undecodable(document):
         lines = enumerate(text.split("\n"), 1)

@@ -67,7 +67,7 @@ CASES = [
     (bus() + "[chips.a]\n", "chips", 'did you mean "chip"?'),
     (bus() + "speed-hz = 5 MHz\n", "line 6", "not valid TOML"),
     (bus(speed_hz=None) + "speed-hz = 0x" + "f" * 5000, "bus.sign.speed-hz", "this large"),
-    (bus() + lv(model=None) + "model" + ".a" * 3000 + " = 1", "chip.tile.model", "not valid"),
+    (bus() + lv(model=None) + "model" + ".a" * 3000 + " = 1", "line 10", "dotted parts"),
     ("", "", "declares no bus"),
 ]
 

@@ -57,3 +57,31 @@ def test_drop_ins_add_and_override_in_name_order(tmp_path):
 def test_unreadable_paths(tmp_path, name, words):
     with pytest.raises(BoardError, match=words):
         load_board(families(), tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a." * 30_000 + "a = 1",
+        '"a" . ' * 30_000 + "a = 1",
+        "[" + "a." * 30_000 + "a]",
+        "[[" + "'a'." * 30_000 + "a]]",
+        "a = {" + "a." * 30_000 + "a = 1}",
+        'a = ["""x"""", {' + "a." * 30_000 + "a = 1}]",
+        "a = " + "[" * 30_000,
+        "a = " + "{a = " * 30_000,
+    ],
+    ids=range(8),
+)
+def test_deep_nesting_is_refused_before_it_is_parsed(text, monkeypatch):
+    monkeypatch.delattr("tomllib.loads")
+    [problem] = problems('b = """\n"""\n' + text)
+    assert "line 3: has more than 8 dotted parts" in str(BoardError([problem]))
+
+
+def test_dots_and_brackets_in_names_and_comments_are_no_nesting():
+    marks = "a.[{" * 9
+    for quote in "'", '"', "'''", '"""':
+        assert load(
+            f"# {marks}\n" + bus(device="X").replace('"X"', f"{quote}/{marks}{quote}") + lv()
+        )
