@@ -1,16 +1,20 @@
 """The player, which streams an image, an animation or raw video to the service on time."""
 
 import math
+import os
 import select
+import stat
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 from lvsvc.client import Client, InvalidArgsError, Stream, UnavailableError
 from lvsvc.content.layout import Layout
+from lvsvc.content.looping import looped
 from lvsvc.content.pictures import Picture, from_image, from_pipe
 
 _DEFAULT_FPS = 30
@@ -46,9 +50,15 @@ def play(client: Client, settings: Settings, layout: Layout, report: Report) -> 
     sample = layout.sampler(client.leds(settings.target))
     with client.stream(settings.target, **settings.options) as stream:
         playback = _Playback(stream, settings.seconds, report)
-        pictures = _pictures(settings, layout, playback.goes_on)
-        frames = (picture._replace(pixels=sample(picture.pixels)) for picture in pictures)
-        playback.play(looped(frames) if settings.loop else frames)
+        rewind = _rewinder(settings.file)
+
+        def frames() -> Iterator[Picture]:
+            if rewind:
+                rewind()
+            for picture in _pictures(settings, layout, playback.goes_on):
+                yield picture._replace(pixels=sample(picture.pixels))
+
+        playback.play(looped(frames, can_reread=bool(rewind)) if settings.loop else frames())
         if settings.keep and playback.last:
             client.set_frame(settings.target, playback.last)
 
@@ -69,14 +79,13 @@ def _pictures(settings: Settings, layout: Layout, goes_on: Callable[[], bool]) -
             yield picture
 
 
-def looped(pictures: Iterable[Picture]) -> Iterator[Picture]:
-    """Repeat pictures for ever. The first round is stored, since a pipe cannot be read twice."""
-    stored = []
-    for picture in pictures:
-        stored.append(picture._replace(waited_s=0.0))
-        yield picture
-    while stored:
-        yield from stored
+def _rewinder(file: Path | None) -> Callable[[], object] | None:
+    """Return a function that makes the content ready to be read again, or None for a pipe."""
+    if file is not None:
+        return (lambda: None) if file.is_file() else None
+    if sys.stdin is None or not stat.S_ISREG(os.fstat(fd := sys.stdin.fileno()).st_mode):
+        return None
+    return partial(os.lseek, fd, os.lseek(fd, 0, os.SEEK_CUR), os.SEEK_SET)
 
 
 class Player:

@@ -2,11 +2,12 @@
 
 from argparse import Namespace
 
-from lvsvc.apps.decode.capture import USUAL_NAMES
+from lvsvc.apps.decode.capture import MAX_CAPTURE_MIB, USUAL_NAMES
 from lvsvc.apps.decode.report import decode
 from lvsvc.board.load import BoardSource
 from lvsvc.board.model import Bus
 from lvsvc.chips import families
+from lvsvc.content.files import within
 from lvsvc.errors import Error
 from lvsvc.terminal.tables import print_json
 from lvsvc.text import counted, either, quoted
@@ -14,10 +15,10 @@ from lvsvc.text import counted, either, quoted
 
 def run(arguments: Namespace) -> int:
     bus = _find_bus(arguments) if arguments.bus else None
-    with open(0 if str(arguments.file) == "-" else arguments.file, "rb") as file:
-        data = file.read()
     channels = {name: getattr(arguments, name) for name in USUAL_NAMES}
     try:
+        with open(0 if str(arguments.file) == "-" else arguments.file, "rb") as file:
+            data = within(file, MAX_CAPTURE_MIB, "export a shorter part of the capture").read()
         report = decode(data, channels, arguments.protocol, bus)
     except Error as error:
         raise Error(f"{arguments.file}: {error}") from None

@@ -9,12 +9,15 @@ from lvsvc.apps.identify import light_in_turn
 from lvsvc.client import Client
 from lvsvc.colors import parse_level
 
+# An input with no line break in it must not fill the memory.
+_LONGEST_LINE = 4096
+
 
 def run(arguments: Namespace) -> None:
     def print_and_wait(text: str) -> bool:
         print(text, flush=True)
         if arguments.step:
-            return bool(sys.stdin.readline())
+            return bool(sys.stdin.readline(_LONGEST_LINE))
         time.sleep(arguments.pause)
         return True
 

@@ -26,7 +26,12 @@ def main(argv: list[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 128 + signal.SIGPIPE
     except (Error, OSError) as error:
-        for line in str(error).splitlines():
+        for line in str(error).splitlines() or [type(error).__name__]:
             print(f"lvsvc: {printable(line)}", file=sys.stderr)
         return error.exit_status if isinstance(error, Error) else 1
-    return int(status or 0)
+    except MemoryError:
+        pass  # the memory is free again only once the exception has gone
+    else:
+        return int(status or 0)
+    print("lvsvc: there is not enough memory for this", file=sys.stderr)
+    return 1

@@ -7,13 +7,16 @@ from pathlib import Path
 from typing import NamedTuple, Protocol
 
 from lvsvc.colors import rgb_sources, sample
-from lvsvc.errors import InvalidArgsError
+from lvsvc.content.files import within
+from lvsvc.errors import InvalidArgsError, LimitExceededError
 from lvsvc.text import counted, decode_text, quoted, suggest
 
 MAX_SIDE = 4096
+MAX_LAYOUT_MIB = 4
 
+_LONGEST_ROW = 300
 _NUMBER = r'"?(\d{1,9})(?:\.0*)?"?'
-_SEPARATOR = r"\s*[,;\s]\s*"
+_SEPARATOR = r"(?:\s*[,;]|\s)\s*+"
 _ROW = re.compile(rf"(?:(.*?\S){_SEPARATOR})??{_NUMBER}{_SEPARATOR}{_NUMBER}[,;\s]*", re.ASCII)
 # A spreadsheet's #N/A or #REF! is no comment, since skipping it would shift every later LED.
 _COMMENT = re.compile(r"#(?!N/A\b|[A-Z/0]+[!?])")
@@ -60,12 +63,13 @@ def grid(leds: Sequence[Led], width: int, height: int, serpentine: bool, columns
 def from_file(path: Path, leds: Sequence[Led], width: int | None, height: int | None) -> Layout:
     """Read a file with a line of x,y or name,x,y for each LED. A side that is None is fitted."""
     names, places = [led.name for led in leds], dict[str, tuple[int, int]]()
-    for number, line in enumerate(decode_text(path.read_bytes()).split("\n"), 1):
+    known = set(names)
+    for number, line in enumerate(_read(path).split("\n"), 1):
         line = line.strip()
-        if not line.strip(",;") or _COMMENT.match(line) or _HEADER.fullmatch(line):
+        if not line.strip(",;") or _COMMENT.match(line) or _HEADER.fullmatch(line[:_LONGEST_ROW]):
             continue
         try:
-            name, x, y = _read_row(line, names, len(places))
+            name, x, y = _read_row(line, names, known, len(places))
             if name in places:
                 raise InvalidArgsError(f"{name} has a place already")
             if x >= (width or MAX_SIDE) or y >= (height or MAX_SIDE):
@@ -81,13 +85,23 @@ def from_file(path: Path, leds: Sequence[Led], width: int | None, height: int | 
     return Layout(width or max(xs) + 1, height or max(ys) + 1, places)
 
 
-def _read_row(line: str, names: list[str], position: int) -> tuple[str, int, int]:
-    if not (row := _ROW.fullmatch(line[:300])):
+def _read(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return decode_text(
+                within(file, MAX_LAYOUT_MIB, "a layout has a line for each LED").read()
+            )
+    except LimitExceededError as error:
+        raise LimitExceededError(f"cannot read {path}: {error}") from None
+
+
+def _read_row(line: str, names: list[str], known: set[str], position: int) -> tuple[str, int, int]:
+    if not (row := _ROW.fullmatch(line[:_LONGEST_ROW])):
         raise InvalidArgsError(f"{quoted(line)} is not x,y or name,x,y, in whole numbers from 0")
     if row[1] is None and position >= len(names):
         raise InvalidArgsError(f"the target has only {counted(len(names), 'LED')}")
     name = names[position] if row[1] is None else row[1].strip('"')
-    if name not in names:
+    if name not in known:
         advice = suggest(name, names, "`lvsvc list --leds` names them")
         raise InvalidArgsError(f"the target has no LED {quoted(name)}; {advice}")
     return name, int(row[2]), int(row[3])

@@ -3,11 +3,19 @@
 import os
 import select
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from lvsvc.errors import Error
+from lvsvc.content.files import within
+from lvsvc.errors import Error, LimitExceededError
+
+if TYPE_CHECKING:
+    from PIL.Image import Image as PillowImage
+
+MAX_IMAGE_MIB = 256
+MAX_IMAGE_PIXELS = 64_000_000
 
 # Browsers take a GIF's delay of 10 ms or less to mean 100 ms, and GIFs are made for browsers.
 _LEAST_GIF_MS, _DEFAULT_GIF_MS = 10, 100
@@ -25,22 +33,22 @@ class Picture(NamedTuple):
 def from_image(path: Path, width: int, height: int) -> Iterator[Picture]:
     """Yield each frame of an image file, scaled to the given size, on a black background."""
     try:
-        from PIL import Image, ImageOps, ImageSequence, UnidentifiedImageError
+        from PIL import Image, ImageSequence, UnidentifiedImageError
     except ImportError:
         raise Error(
             "images need the Python package Pillow, which the images extra installs"
         ) from None
+    # Pillow checks this before it takes the memory, also for a later frame or an embedded image.
+    Image.MAX_IMAGE_PIXELS = MAX_IMAGE_PIXELS
+    warnings.simplefilter("error", Image.DecompressionBombWarning)
     try:
-        with Image.open(path) as image:
+        with (
+            path.open("rb") as file,
+            Image.open(within(file, MAX_IMAGE_MIB, "scale it down first")) as image,
+        ):
             is_animated = getattr(image, "is_animated", False) and image.format not in _PAGED
             for frame in ImageSequence.Iterator(image) if is_animated else [image]:
-                upright = ImageOps.exif_transpose(frame) or frame
-                if upright.mode.startswith("I;16"):
-                    upright = upright.convert("I").point(lambda value: value / 257)
-                flat = Image.alpha_composite(
-                    Image.new("RGBA", upright.size, "black"), upright.convert("RGBA")
-                )
-                pixels = flat.convert("RGB").resize((width, height), Image.Resampling.BOX).tobytes()
+                pixels = _scaled(frame, width, height)
                 delay_ms = frame.info.get("duration", 0)
                 duration_s = (delay_ms if delay_ms > _LEAST_GIF_MS else _DEFAULT_GIF_MS) / 1000
                 yield Picture(pixels, duration_s if is_animated else None)
@@ -48,8 +56,29 @@ def from_image(path: Path, width: int, height: int) -> Iterator[Picture]:
         raise Error(
             f"{path} is no image; pipe a video through ffmpeg into `lvsvc play -`"
         ) from None
+    except (Image.DecompressionBombWarning, Image.DecompressionBombError):
+        raise LimitExceededError(
+            f"{path} has more than {MAX_IMAGE_PIXELS:,} pixels; scale it down first"
+        ) from None
+    except MemoryError:
+        raise Error(f"there is not enough memory for {path}; scale it down first") from None
     except Exception as error:  # a damaged file makes Pillow raise many kinds
-        raise Error(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
+        reason = getattr(error, "strerror", None) or str(error) or "it is damaged"
+        raise Error(f"cannot read {path}: {reason}") from None
+
+
+def _scaled(image: "PillowImage", width: int, height: int) -> bytes:
+    """Each step replaces the copy before it, since a copy can take 256 MB."""
+    from PIL import Image, ImageOps
+
+    image = ImageOps.exif_transpose(image) or image
+    if image.mode.startswith("I;16"):
+        image = image.convert("I")
+        image = image.point(lambda value: value / 257)
+    image = image.convert("RGBA")
+    flat = Image.new("RGB", image.size)
+    flat.paste(image, mask=image)
+    return flat.resize((width, height), Image.Resampling.BOX).tobytes()
 
 
 def from_pipe(
@@ -58,7 +87,7 @@ def from_pipe(
     """Yield raw rgb24 frames until the input ends, or `keep_waiting` says no during a pause."""
     size = 3 * width * height
     while True:
-        pixels, waited_s = b"", 0.0
+        pixels, waited_s = bytearray(), 0.0
         while len(pixels) < size:
             start_s, is_ready = time.monotonic(), select.select([fd], [], [], 0)[0]
             while not select.select([fd], [], [], _PATIENCE_S)[0]:
@@ -73,4 +102,4 @@ def from_pipe(
                 )
             pixels += more
             waited_s += 0 if is_ready else time.monotonic() - start_s
-        yield Picture(pixels, duration_s, waited_s)
+        yield Picture(bytes(pixels), duration_s, waited_s)

@@ -147,3 +147,17 @@ def test_a_damaged_file_is_an_error_and_no_crash(position, inserted):
         assert str(error)  # noqa: PT017
     else:
         assert all(set(moment.levels) == set(capture.signals) for moment in moments)
+
+
+def test_what_else_may_follow_the_header():
+    header = vcd([], ("SCLK", "SDATA")).encode()
+    body = b" $dumpvars x! 0# b10 1! $end #1.0 1! r1.5 0! $comment 0! #9 $end 1? #2 z! 1#"
+    moments = Capture(header + body, dict.fromkeys(USUAL_NAMES)).moments()
+    assert [(each.time_ns, each.changed) for each in moments] == [
+        (0, set()),
+        (10, {"sclk"}),
+        (20, {"sclk", "sdata"}),
+    ]
+    for bad, words in (b" #1.5", "no time"), (b" #5 ?", "after #5"), (b" #" + b"9" * 20, "range"):
+        with pytest.raises(Error, match=words):
+            list(Capture(header + bad, dict.fromkeys(USUAL_NAMES)).moments())

@@ -4,10 +4,15 @@ import codecs
 import io
 import re
 from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import Any, NamedTuple
 
+from lvsvc.apps.decode.changes import states
 from lvsvc.errors import Error
 from lvsvc.text import either, quoted
+
+MAX_CAPTURE_MIB = 16
+MAX_HEADER_KIB = 256
 
 USUAL_NAMES = {
     "sclk": ("sclk", "sck", "scl", "clk", "clock"),
@@ -15,7 +20,8 @@ USUAL_NAMES = {
     "sden": ("sden", "cs", "ss", "en", "enable"),
     "reset": ("reset", "rst"),
 }
-_VARIABLE = re.compile(rb"(\$var(?: +\S+){3} +)([^$\[\n]*?) +\$end")
+_VARIABLE = re.compile(rb"(\$var(?: +\S+){3} +)([^$\[\n ][^$\[\n]*) \$end")
+_END_OF_HEADER = re.compile(rb"\$enddefinitions\s+\$end")
 _NS_PER_UNIT = {"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1.0, "ps": 1e-3, "fs": 1e-6}
 _HZ_PER_UNIT = {"": 1.0, "k": 1e3, "M": 1e6, "G": 1e9}
 
@@ -24,6 +30,7 @@ class Moment(NamedTuple):
     time_ns: float
     levels: Mapping[str, bool]  # by signal
     changed: frozenset[str]
+    edges: frozenset[str]  # the changed signals, each also with + for a rise or - for a fall
 
     def rises(self, signal: str) -> bool:
         return signal in self.changed and self.levels[signal]
@@ -36,20 +43,20 @@ class Capture:
     """`chosen` gives the channel for each signal, or None to go by the channels' names."""
 
     def __init__(self, data: bytes, chosen: Mapping[str, str | None]) -> None:
-        self._tokens = _tokens(data)
+        if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            data = data.decode("utf-16", errors="replace").encode()
+        self._data, self._header_size = data, _header_size(data)
         self._tick_ns, sample_ns = 1.0, 0.0
         channels: dict[str, str] = {}
-        for token in self._tokens:
+        for token in _tokens(data[: self._header_size]):
             if token.kind.name == "VAR" and token.data.size == 1:
                 channels[token.data.ref_str] = token.data.id_code
             elif token.kind.name == "TIMESCALE":
                 self._tick_ns = token.data.magnitude * _NS_PER_UNIT.get(token.data.unit.value, 0)
             elif token.kind.name == "COMMENT" and (
-                rate := re.search(r"at ([1-9]\d*\.?\d*) ([kMG]?)Hz", token.data)
+                rate := re.search(r"at ([1-9]\d{0,20}(?:\.\d*)?) ([kMG]?)Hz", token.data)
             ):
                 sample_ns = 1e9 / float(rate[1]) / _HZ_PER_UNIT[rate[2]]
-            elif token.kind.name == "ENDDEFINITIONS":
-                break
         if not channels:
             raise Error("there is no channel in it; export the capture as Value Change Dump")
         self.resolution_ns = max(sample_ns, self._tick_ns)
@@ -58,28 +65,36 @@ class Capture:
         self.signals = {signal: code for signal, code in found.items() if code}
 
     def moments(self) -> Iterator[Moment]:
-        levels: dict[str, bool] = {}
-        before: dict[str, bool] = {}
-        ticks = 0
-        for token in self._tokens:
-            if token.kind.name == "CHANGE_TIME" and token.data != ticks:
-                if token.data >= 2**64:
-                    raise Error("one of its times is out of range")
-                yield from self._moment(ticks, before, levels)
-                ticks, before = token.data, dict(levels)
-            elif token.kind.name == "CHANGE_SCALAR":
-                named = (name for name, code in self.signals.items() if code == token.data.id_code)
-                levels |= dict.fromkeys(named, token.data.value == "1")
-        yield from self._moment(ticks, before, levels)
+        bits = {name: 1 << index for index, name in enumerate(self.signals)}
+        masks: dict[bytes, int] = {}
+        for name, code in self.signals.items():
+            masks[code.encode()] = masks.get(code.encode(), 0) | bits[name]
 
-    def _moment(
-        self, ticks: int, before: dict[str, bool], levels: dict[str, bool]
-    ) -> Iterator[Moment]:
-        changed = frozenset(name for name in before if before[name] != levels[name])
-        if changed or not before:
-            yield Moment(
-                ticks * self._tick_ns, dict.fromkeys(self.signals, False) | levels, changed
-            )
+        @cache
+        def describe(
+            high: int, flipped: int
+        ) -> tuple[dict[str, bool], frozenset[str], frozenset[str]]:
+            levels = {name: bool(high & bit) for name, bit in bits.items()}
+            changed = frozenset(name for name, bit in bits.items() if flipped & bit)
+            return levels, changed, changed | {name + "-+"[levels[name]] for name in changed}
+
+        was_high = was_known = 0
+        for ticks, high, known in states(self._data, self._header_size, masks):
+            if flipped := (high ^ was_high) & was_known:
+                yield Moment(ticks * self._tick_ns, *describe(high, flipped))
+            elif known and not was_known:
+                yield Moment(ticks * self._tick_ns, *describe(high, 0))
+            was_high, was_known = high, known
+
+
+def _header_size(data: bytes) -> int:
+    if b"$" not in data[:200]:
+        raise Error("it is no VCD file; export the capture as Value Change Dump")
+    if end := _END_OF_HEADER.search(data, 0, MAX_HEADER_KIB << 10):
+        return end.end()
+    if len(data) > MAX_HEADER_KIB << 10:
+        raise Error(f"its header does not end within {MAX_HEADER_KIB} KiB; export fewer channels")
+    return len(data)
 
 
 def _tokens(data: bytes) -> Iterator[Any]:
@@ -89,19 +104,15 @@ def _tokens(data: bytes) -> Iterator[Any]:
         raise Error(
             "decoding needs the Python package pyvcd, which the decode extra installs"
         ) from None
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        data = data.decode("utf-16", errors="replace").encode()
     # Some releases of sigrok-cli print a line before the header.
-    start = data.find(b"$", 0, 200)
-    if start < 0:
-        raise Error("it is no VCD file; export the capture as Value Change Dump")
+    start = data.index(b"$")
     text = re.sub(rb"[\x80-\xff]", b"?", data[start:]) + b"\n"
     # sigrok lets a channel's name have spaces, which VCD does not.
     text = _VARIABLE.sub(lambda found: found[1] + b"_".join(found[2].split()) + b" $end", text)
     try:
         yield from tokenize(io.BytesIO(b"\n" * data.count(b"\n", 0, start) + text))
     except (VCDParseError, ValueError) as error:
-        raise Error(f"it is no valid VCD file: {error}") from None
+        raise Error(f"it is no valid VCD file: {str(error)[:200]}") from None
 
 
 def _channel(signal: str, name: str | None, channels: dict[str, str]) -> str | None:

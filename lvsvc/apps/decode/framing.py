@@ -130,7 +130,7 @@ class I2c(Decoder):
             self._take(int(self._bits, 2), not moment.levels["sdata"], moment.time_ns)
 
     def _take(self, byte: int, acknowledged: bool, time_ns: float) -> None:
-        address_byte, self._bits = [*self._bytes, byte][0], ""
+        address_byte, self._bits = self._bytes[0] if self._bytes else byte, ""
         if acknowledged and not address_byte & 1:
             self._bytes.append(byte)
             return

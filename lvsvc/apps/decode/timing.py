@@ -1,5 +1,6 @@
 """Checking a capture against the datasheets' shortest times, as far as its resolution allows."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -28,37 +29,50 @@ _SERIAL_RULES = (
 SHORTEST_NS = min(rule.least_ns for rule in _SERIAL_RULES)
 
 
+class _Breaches:
+    """How often a rule was broken, when first, and how badly."""
+
+    def __init__(self, first_ns: float, worst_ns: float) -> None:
+        self.first_ns, self.worst_ns, self.count = first_ns, worst_ns, 0
+
+
 class Timing:
     def __init__(self, resolution_ns: float, is_serial: bool) -> None:
         self._resolution_ns = resolution_ns
         self._rules = (_RESET_RULE, *_SERIAL_RULES) if is_serial else (_RESET_RULE,)
         self._last_ns: dict[str, float] = {}
-        self._breaches: dict[_Rule, list[tuple[float, float]]] = {}
+        self._breaches: dict[_Rule, _Breaches] = {}
+        self._rules_by_edges: dict[frozenset[str], list[tuple[_Rule, bool]]] = {}
         self._clocks_in_reset: list[float] = []
 
     def feed(self, moment: Moment) -> None:
-        edges = {*moment.changed, *(name + "-+"[moment.levels[name]] for name in moment.changed)}
-        for rule in (rule for rule in self._rules if rule.until in edges):
-            at_once = rule.since in edges and rule.since != rule.until
-            since_ns = moment.time_ns if at_once else self._last_ns.get(rule.since)
+        time_ns, edges, last_ns = moment.time_ns, moment.edges, self._last_ns
+        if edges not in self._rules_by_edges:
+            self._rules_by_edges[edges] = [
+                (rule, rule.since in edges and rule.since != rule.until)
+                for rule in self._rules
+                if rule.until in edges
+            ]
+        for rule, at_once in self._rules_by_edges[edges]:
+            span_ns = 0.0 if at_once else time_ns - last_ns.get(rule.since, -math.inf)
             # Each edge may have come up to one sample earlier than it was seen.
-            if (
-                since_ns is not None
-                and moment.time_ns - since_ns + self._resolution_ns <= rule.least_ns
-            ):
-                self._breaches.setdefault(rule, []).append(
-                    (moment.time_ns, moment.time_ns - since_ns)
-                )
+            if span_ns + self._resolution_ns <= rule.least_ns:
+                if not (breaches := self._breaches.get(rule)):
+                    breaches = self._breaches[rule] = _Breaches(time_ns, span_ns)
+                breaches.count += 1
+                if span_ns < breaches.worst_ns:
+                    breaches.worst_ns = span_ns
         if "sclk+" in edges and not moment.levels.get("reset", True):
-            self._clocks_in_reset.append(moment.time_ns)
-        self._last_ns |= dict.fromkeys(edges, moment.time_ns)
+            self._clocks_in_reset.append(time_ns)
+        for edge in edges:
+            last_ns[edge] = time_ns
 
     def violations(self) -> Iterator[Violation]:
         """Yield one violation for each broken rule, at the time of its first breach."""
         for rule, breaches in self._breaches.items():
-            worst_ns = min(span_ns for _, span_ns in breaches)
+            worst_ns = breaches.worst_ns
             text = f"{rule.name} is down to {worst_ns:.0f} ns, and must be {rule.least_ns} ns"
-            yield Violation(breaches[0][0], f"{text} ({len(breaches)} in all)")
+            yield Violation(breaches.first_ns, f"{text} ({breaches.count} in all)")
         if clocks := self._clocks_in_reset:
             yield Violation(
                 clocks[0], f"clocks while RESET is low are ignored ({len(clocks)} in all)"
