@@ -9,7 +9,7 @@ from collections import Counter
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from lvsvc.apps.reconnecting_stream import ReconnectingStream
+from lvsvc.apps.bridge_output import BridgeOutput
 from lvsvc.protocols.ddp import DdpReceiver
 from lvsvc.protocols.receiver import MalformedError, Receiver
 from lvsvc.protocols.sacn import Patch, SacnReceiver
@@ -50,7 +50,7 @@ class _Bridge:
         layer = settings.options.get("layer") or f"bridge-{os.getpid()}"
         if settings.ddp and settings.sacn:
             layer += f"-{protocol.lower()}"
-        self._stream = ReconnectingStream(
+        self._stream = BridgeOutput(
             settings.session, settings.target, settings.options | {"layer": layer}
         )
         self._receiver: Receiver | None = None

@@ -123,7 +123,7 @@ class Player:
 
 
 class _Playback:
-    """Plays frames to a stream, reports progress, and notices when the service goes away."""
+    """Plays frames to a stream, reports progress, and notices if the stream is ended."""
 
     def __init__(self, stream: Stream, seconds: float | None, report: Report) -> None:
         self._on_progress = report

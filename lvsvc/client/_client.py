@@ -1,11 +1,15 @@
 """The `Client` class, through which a Python program controls the LEDs."""
 
-from collections.abc import Mapping, Sequence
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any, Self, Unpack
+from weakref import WeakSet
 
 from lvsvc.client import _targets
 from lvsvc.client._colors import Color, levels_for, to_bytes
 from lvsvc.client._connection import Connection
+from lvsvc.client._link import LastingLink, Link
 from lvsvc.client._options import Options, as_variants
 from lvsvc.client._records import (
     BusInfo,
@@ -16,6 +20,7 @@ from lvsvc.client._records import (
     SimulatedOutput,
     TriggerInfo,
 )
+from lvsvc.client._reopening import Opener
 from lvsvc.client._stream import Stream
 from lvsvc.client._targets import ALL, Target
 from lvsvc.errors import InvalidArgsError, NotSupportedError
@@ -37,6 +42,8 @@ class Client:
         self._connection = Connection(address or library.default_address(session))
         self._call = self._connection.call
         self._known: dict[str, Target] = {}
+        self._links = WeakSet[LastingLink]()
+        self._links_lock = threading.Lock()
 
     def close(self) -> None:
         """Disconnect. Transient layers are released, and later calls raise `UnavailableError`."""
@@ -101,16 +108,30 @@ class Client:
                 found.path, "Output.SetFrame", "aya{sv}", to_bytes(levels), as_variants(options)
             )
 
-    def stream(self, target: str = ALL, **options: Unpack[Options]) -> Stream:
-        """Open a stream, which is the fast way to send frames to a chip, a bus or the board."""
+    def stream(
+        self, target: str = ALL, *, reconnect: bool = True, **options: Unpack[Options]
+    ) -> Stream:
+        """Open a stream, which is the fast way to send frames to a chip, a bus or the board.
+
+        After a restart of the service or the broker, the stream opens again by itself and repeats
+        its last frame. With `reconnect=False` it ends instead.
+        """
         found = self._resolve(target, fresh=True)
-        fd = self._call(found.path, "Output.OpenStream", "a{sv}", as_variants(options))
-        return Stream(fd, sum(len(led.colors) for led in found.leds))
+        size = sum(len(led.colors) for led in found.leds)
+        opener = Opener(self._connection, found.path, size, as_variants(options))
+        connected = opener.open(self._connection)
+        if not reconnect:
+            return Stream(Link(connected), size)
+        link = LastingLink(connected, opener, size, options.get("timeout_ms", 0))
+        with self._links_lock:
+            self._links.add(link)
+        return Stream(link, size)
 
     def release(self, layer: str, target: str = ALL, *, fade_ms: int = 0) -> None:
         """Take a chip, a bus or the whole board off a layer, to show what is below."""
         options = as_variants({"fade_ms": fade_ms})
-        self._call(self._resolve(target).path, "Output.Release", "sa{sv}", layer, options)
+        with self._ending_streams():
+            self._call(self._resolve(target).path, "Output.Release", "sa{sv}", layer, options)
 
     def set_trigger(self, target: str, trigger: str, **settings: int | Sequence[int]) -> None:
         """Start "timer", "heartbeat" or the like on the target's LEDs, in step; "none" ends it."""
@@ -171,7 +192,8 @@ class Client:
     def reload(self) -> None:
         """Have the service read its board again. A bad board changes nothing."""
         self._known.clear()
-        self._call(names.ROOT, "Manager.Reload")
+        with self._ending_streams():
+            self._call(names.ROOT, "Manager.Reload")
 
     def strobe(self, chip: str, microamps_per_led: int, duration_us: int) -> None:
         """Fire a chip's flash, and return once it is lit.
@@ -188,6 +210,16 @@ class Client:
         """Return what each chip's pins do, by chip. The service must run with --simulate."""
         chips = self._call(names.ROOT, "Simulator.GetOutputs")
         return {name: list(map(SimulatedOutput, *columns)) for name, columns in chips.items()}
+
+    @contextmanager
+    def _ending_streams(self) -> Iterator[None]:
+        """Around a call that can end streams. Those that it ends need not suspect a restart."""
+        with self._links_lock:
+            links = [link for link in self._links if link.is_connected]
+        yield
+        for link in links:
+            if not link.is_connected:
+                link.end("the service has ended it")
 
     def _objects(self) -> dict[str, dict[str, Any]]:
         objects = self._call(names.ROOT, f"{names.OBJECT_MANAGER}.GetManagedObjects")

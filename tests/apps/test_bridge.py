@@ -13,6 +13,7 @@ from lvsvc.apps.private_bus import running
 from support.boards import bus, lv
 from support.daemon import LVSVC
 from support.network import private_network
+from support.restarts import restart_broker
 from support.waiting import wait_for
 
 pytestmark = pytest.mark.skipif(os.geteuid() != 0, reason="needs root, for a network namespace")
@@ -209,3 +210,18 @@ def test_bad_arguments(serve, network):
         assert (
             words in subprocess.run(command, env=daemon.env, capture_output=True, text=True).stderr
         )
+
+
+def test_it_returns_after_a_release_a_new_broker_and_a_new_size(serve, remote, bridge, stack):
+    daemon = serve(bus() + lv())
+    running_bridge = bridge(daemon, "--ddp", "--on-loss", "hold", "--layer", "show")
+    remote("u = socket.socket(type=socket.SOCK_DGRAM); u.connect(('127.0.0.1', 4048))")
+    remote("u.send(bytes.fromhex('41010b01 00000000 0001 08'))")
+    wait_for(lambda: daemon.duties("tile")[0] == 8)
+    daemon.client.release("show")
+    wait_for(lambda: daemon.duties("tile")[0] == 8)
+    restart_broker(daemon, stack)
+    wait_for(lambda: daemon.duties("tile")[0] == 8)
+    daemon.config.write_text(bus() + lv(count=2))
+    daemon.client.reload()
+    wait_for(lambda: "for 48 channels" in running_bridge.log())

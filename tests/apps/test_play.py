@@ -1,5 +1,6 @@
 import os
 import pty
+import signal
 import subprocess
 
 import pytest
@@ -10,6 +11,7 @@ from lvsvc.apps.private_bus import running
 from lvsvc.content.pictures import Picture
 from support.boards import bus, led, lv
 from support.daemon import LVSVC
+from support.restarts import restart_broker
 from support.waiting import wait_for
 
 # Four by two; each pixel's red is its number.
@@ -123,3 +125,18 @@ def test_seconds_end_a_stalled_pipe(sign):
     command = [*LVSVC, "play", "-", "--session", "--width", "4", "--seconds", "0.1"]
     with running(command, env=sign.env, stdin=subprocess.PIPE) as process:
         assert process.wait(60) == 0
+
+
+def test_it_outlives_restarts_but_not_a_release(sign, tmp_path, stack):
+    Image.new("RGB", (8, 1), (50, 0, 0)).save(tmp_path / "still.png")
+    command = [*LVSVC, "play", "--session", "--loop", "--layer", "logo", tmp_path / "still.png"]
+    with running(command, env=sign.env, stderr=subprocess.PIPE) as process:
+        wait_for(lambda: sign.duties("tile")[0] == 50)
+        sign.stop(signal.SIGUSR1)
+        sign.start()
+        wait_for(lambda: sign.duties("tile")[0] == 50)
+        restart_broker(sign, stack)
+        wait_for(lambda: sign.duties("tile")[0] == 50)
+        sign.client.release("logo")
+        assert process.wait(60) == 1
+        assert "has closed the stream" in process.stderr.read()

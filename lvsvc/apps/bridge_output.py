@@ -1,4 +1,4 @@
-"""A stream that reconnects when the service restarts, and then sends its last frame again."""
+"""The bridge's stream, which waits for a first service, and is replaced if somebody ends it."""
 
 import logging
 import select
@@ -13,7 +13,9 @@ log = logging.getLogger(__name__)
 _RETRY_S = 0.25
 
 
-class ReconnectingStream:
+class BridgeOutput:
+    """Restarts of the service are the business of `Stream` itself."""
+
     def __init__(self, session: bool, target: str, options: dict[str, Any]) -> None:
         self._session, self._target, self._options = session, target, options
         self._client: Client | None = None
@@ -24,13 +26,14 @@ class ReconnectingStream:
         self.frame_size = 0  # until the first connection
 
     def keep_up(self) -> None:
-        """Reconnect if the stream has closed. Call this regularly.
+        """Open a stream if there is none, or if it has ended. Call this regularly.
 
         Until the first connection, an error that waiting cannot cure, such as an unknown target, is
         raised. Later errors are logged.
         """
         if self._stream and select.select([self._stream], [], [], 0)[0]:
-            self._close()
+            self._stream.close()
+            self._stream = None
         if self._stream or time.monotonic() < self._retry_s:
             return
         self._retry_s = time.monotonic() + _RETRY_S
@@ -38,7 +41,6 @@ class ReconnectingStream:
             self._client = self._client or Client(session=self._session)
             self._stream = self._client.stream(self._target, **self._options)
         except Error as error:
-            self._close()
             if not self.frame_size and not isinstance(error, UnavailableError):
                 raise
             if self._complaint != str(error):
@@ -67,9 +69,3 @@ class ReconnectingStream:
             self._stream.close()
             self._stream = None
             self.keep_up()
-
-    def _close(self) -> None:
-        for each in self._stream, self._client:
-            if each:
-                each.close()
-        self._stream = self._client = None

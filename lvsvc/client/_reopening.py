@@ -1,0 +1,87 @@
+"""Finds out why the service closed a stream, and opens it again if the service has restarted."""
+
+import logging
+import socket
+import threading
+import time
+from contextlib import ExitStack, suppress
+from typing import Any
+
+from lvsvc.client._connection import Connection, Instance
+from lvsvc.errors import Error, UnavailableError
+from lvsvc.ipc import names
+
+log = logging.getLogger("lvsvc.client")
+
+# A service that is stopping closes its streams first, and answers calls until its buses have
+# stopped. So only one that still answers this much later has closed a stream on purpose.
+_DOUBT_S = 1.0
+_EAGER_S, _EAGER_PAUSE_S, _PATIENT_PAUSE_S = 10.0, 0.05, 0.5
+
+
+class Opener:
+    """Opens one stream, as often as it is needed, with the same target and options."""
+
+    def __init__(
+        self, connection: Connection, path: str, frame_size: int, options: dict[str, Any]
+    ) -> None:
+        self._connection, self._path, self._options = connection, path, options
+        self._frame_size = frame_size
+        self._is_transient = "transient" in options and options["transient"].value
+        self._server: Instance | None = None
+
+    def open(self, connection: Connection) -> socket.socket:
+        """Open the stream, and note which process serves it."""
+        fd = connection.call(self._path, "Output.OpenStream", "a{sv}", self._options)
+        with ExitStack() as undo:
+            opened = undo.enter_context(socket.socket(fileno=fd))
+            opened.set_inheritable(False)
+            self._server = None
+            with suppress(UnavailableError):
+                self._server = connection.instance()
+            undo.pop_all()
+        return opened
+
+    def reopen(self, ended: threading.Event) -> socket.socket | None:
+        """Wait for the next service, and return the new socket, or None once `ended` is set.
+
+        This raises an `Error` if the stream cannot go on. It never starts the service, since
+        somebody may have stopped that on purpose.
+        """
+        start_s, connection, has_logged = time.monotonic(), self._connection, False
+        with ExitStack() as stack:
+            while not ended.is_set():
+                waited_s = time.monotonic() - start_s
+                if connection.is_closed and self._is_transient:
+                    raise Error("its client is closed")
+                with suppress(UnavailableError):
+                    if connection.is_closed:  # a stream may outlive its client
+                        connection = Connection(connection.address)
+                        stack.callback(connection.close)
+                    if opened := self._attempt(connection, waited_s):
+                        log.info("the stream is open again")
+                        return opened
+                if waited_s > 2 * _DOUBT_S and not has_logged:
+                    log.info("waiting for the service")
+                    has_logged = True
+                ended.wait(_EAGER_PAUSE_S if waited_s < _EAGER_S else _PATIENT_PAUSE_S)
+        return None
+
+    def _attempt(self, connection: Connection, waited_s: float) -> socket.socket | None:
+        if not (server := connection.instance()):
+            return None
+        try:
+            get = f"{names.PROPERTIES}.Get"
+            size = connection.call(self._path, get, "ss", "", "FrameSize", to=server.name).value
+            if size != self._frame_size:
+                raise Error(f"its target now takes {size} levels")
+            if server != self._server:
+                return self.open(connection)
+        except Error:
+            # A refusal counts only if the process that gave it is still there.
+            if connection.instance() == server:
+                raise
+            return None
+        if waited_s >= _DOUBT_S:
+            raise Error("the service has ended it")
+        return None
