@@ -146,3 +146,13 @@ def test_closing_a_client_ends_the_call_of_another_thread(sign, stack):
     client.close()
     thread.join(PATIENCE_S)
     assert "closed" in str(errors[0])
+
+
+def test_a_stream_outlives_a_reload_that_keeps_its_size(sign):
+    with sign.client.stream("sign") as stream:
+        stream.send([5] * 24)
+        shows(sign, 5)
+        sign.config.write_text(bus() + lv("other", address=3))
+        sign.client.reload()
+        stream.send([6] * 24)
+        wait_for(lambda: sign.duties("other") == [6] * 24)
