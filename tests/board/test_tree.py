@@ -5,7 +5,7 @@ from lvsvc.board.model import DeviceMatch
 from lvsvc.board.problems import BoardError
 from lvsvc.board.tree import properties
 from lvsvc.board.tree.buses import chip_properties
-from lvsvc.chips import families
+from lvsvc.chips import families, make_driver
 from support.boards import bus, led, load, lv, ncp, table
 from support.trees import CELLS, chip, source_of, spi_bus
 
@@ -242,3 +242,12 @@ def test_a_vanished_bus_is_remembered_until_a_reload(tmp_path, stays):
     assert source.rescan() == board
     source_of(tmp_path, nodes[stays])
     assert len(source.load().buses) == 1
+
+
+def test_the_weakest_led_limits_its_chip(tmp_path):
+    nodes = "".join(
+        f"led@{n} {{ reg = <{n}>; led-max-microamp = <{ua}>; }};"
+        for n, ua in enumerate([20_000, 10_000])
+    )
+    [tile] = source_of(tmp_path, on_spi(chip(0, nodes))).load().buses[0].chips
+    assert make_driver(tile).currents_ua == (9667,) * 3

@@ -101,3 +101,18 @@ def test_500_ma_hold_after_every_write(steps, ohms):
                 front.set("panel", step)
     assert 480_000 < max(map(sum, states)) <= 500_000
     assert all(state[0] <= 30_000 and state[4] <= 100_000 for state in states)
+
+
+def test_set_currents_cannot_make_the_torch_as_strong_as_a_strobe(harness):
+    front = harness(FRONT + ncp())
+    front.set("panel", [0, 255])
+    with pytest.raises(InvalidArgsError, match="torch must be from 1 mA to 20 mA"):
+        front.on_chip("set_currents", "panel", [30_000, 21_000])
+    assert front.currents("panel")[4:] == [20_000] * 4
+
+
+def test_the_leds_rating_bounds_a_strobe_too(harness):
+    front = harness(FRONT + ncp(**STRONG, max_current_ma=25))
+    with pytest.raises(InvalidArgsError, match="to 25 mA"):
+        front.on_chip("strobe", "panel", 26_000, 1000)
+    assert not front.sim.chips["panel"].pump_running

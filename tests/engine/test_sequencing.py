@@ -3,6 +3,7 @@ import time
 
 import pytest
 
+from lvsvc.bus import sequencer
 from support.boards import CABINET, bus, lv
 from support.harness import Harness, RecordingSimulator
 
@@ -34,6 +35,15 @@ def test_the_pulse_and_the_wait_are_at_least_as_long_as_asked():
         assert sign.sim.events == [("RST", False), ("RST", True), ("RST", False)]
     assert times[2] - times[1] >= 0.03
     assert times[3] - times[2] >= 0.02
+
+
+def test_the_default_waits_follow_their_edges(monkeypatch):
+    sign = Harness(bus(supply_gpio="EN", reset_gpio="RST") + lv())
+    monkeypatch.setattr(sequencer, "_sleep_us", sign.sim.events.append)
+    with sign:
+        supply, reset = sign.sim.events[:2], sign.sim.events[2:7]
+    assert supply == [("EN", True), 10_000]
+    assert reset == [("RST", True), ("RST", False), 1000, ("RST", True), 200]
 
 
 def test_a_line_shared_across_buses_is_pulsed_once_and_all_are_restored(harness):
