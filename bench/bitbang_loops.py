@@ -22,10 +22,12 @@ def in_c() -> None:
 
 
 def in_python() -> None:
+    last = None
     for bit in BITS:
-        request.set_values(
-            {SCLK: Value.INACTIVE, SDATA: Value.ACTIVE if bit == "1" else Value.INACTIVE}
-        )
+        request.set_value(SCLK, Value.INACTIVE)
+        if bit != last:
+            request.set_value(SDATA, Value.ACTIVE if bit == "1" else Value.INACTIVE)
+            last = bit
         request.set_value(SCLK, Value.ACTIVE)
 
 
