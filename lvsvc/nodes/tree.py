@@ -7,11 +7,13 @@ import os
 import stat
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import NoReturn
 
 from lvsvc.engine.engine import Engine
 from lvsvc.errors import BusyError, Error, InvalidArgsError, IoError
 from lvsvc.nodes.attributes import Attribute, Folder, attributes_of
+from lvsvc.nodes.pieces import Pieces
 from lvsvc.nodes.values import failure
 
 _PAGE_BYTES = 4096
@@ -27,6 +29,7 @@ class LedTree:
         self._on_mounted = on_mounted
         self._handles = itertools.count(1)
         self._contents: dict[int, bytes] = {}
+        self._pieces: dict[int, Pieces] = {}
         self._stat = dict.fromkeys(("st_atime", "st_mtime", "st_ctime"), time.time_ns())
         self._stat |= {"st_uid": os.geteuid(), "st_gid": os.getegid(), "st_nlink": 1}
 
@@ -67,15 +70,17 @@ class LedTree:
         return self._contents[handle][offset : offset + size]
 
     def write(self, path: str, data: bytes, offset: int, handle: int) -> int:
-        written = asyncio.run_coroutine_threadsafe(self._store(path, data), self._loop)
-        try:
-            written.result(_WRITE_TIMEOUT_S)
-        except TimeoutError:
-            raise failure(errno.ETIMEDOUT) from None
+        self._pieces.setdefault(handle, Pieces()).add(data, offset, partial(self._commit, path))
         return len(data)
+
+    def flush(self, path: str, handle: int) -> None:
+        """At each close, which waits for this and gets its error."""
+        if pieces := self._pieces.get(handle):
+            pieces.finish(partial(self._commit, path))
 
     def release(self, path: str, handle: int) -> None:
         self._contents.pop(handle, None)
+        self._pieces.pop(handle, None)
 
     def truncate(self, path: str, length: int, handle: int | None = None) -> None:
         self._file(path)
@@ -90,6 +95,13 @@ class LedTree:
         raise failure(errno.EPERM)
 
     mkdir = rmdir = unlink = rename = chmod = chown = _refuse
+
+    def _commit(self, path: str, value: bytes) -> None:
+        written = asyncio.run_coroutine_threadsafe(self._store(path, value), self._loop)
+        try:
+            written.result(_WRITE_TIMEOUT_S)
+        except TimeoutError:
+            raise failure(errno.ETIMEDOUT) from None
 
     async def _store(self, path: str, data: bytes) -> None:
         folder, attribute = self._file(path, missing=errno.ENODEV)

@@ -43,6 +43,58 @@ def test_echo_lights_the_led(cabinet):
     ]
 
 
+def pattern_text(pairs):
+    return " ".join(f"{n % 256} {1000 + n}" for n in range(pairs))
+
+
+def bash(script, text, path):
+    return subprocess.run(["bash", "-c", script, "-", text, path], capture_output=True).returncode
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        'echo "$1" > "$2"',
+        'echo "$1" >> "$2"',
+        'printf %s "$1" > "$2"',
+        'echo "$1" | dd obs=512 of="$2"',
+    ],
+)
+def test_a_long_pattern_arrives_whole(cabinet, script):
+    path = cabinet.nodes / "rgb:status/pattern"
+    path.with_name("trigger").write_text("pattern")
+    # The padding moves the cut through every part of a pair, and to the value's very end.
+    texts = [pattern_text(500).rjust(size) for size in (*range(4300, 4310), 8191, 8192, 8193)]
+    for text in *texts, pattern_text(1024), " ".join(["255 4294967295"] * 1024):
+        path.write_text("1 2 3 4")
+        assert bash(script, text, path) == 0
+        assert path.read_text().split() == text.split()
+
+
+def test_a_long_bad_value_fails_and_stores_nothing(cabinet):
+    status = cabinet.nodes / "rgb:status"
+    (status / "trigger").write_text("pattern")
+    (status / "pattern").write_text("1 2 3 4")
+    for name, text in (
+        ("pattern", pattern_text(1025)),
+        ("pattern", pattern_text(600) + " x y"),
+        ("pattern", "5 6 7 8 " * 10_000),
+        ("repeat", "7".zfill(4096) + "x"),
+        ("multi_intensity", "1 2 3".rjust(4096) + " 4 5 6"),
+    ):
+        before = (status / name).read_text()
+        assert bash('echo "$1" > "$2"', text, status / name) != 0
+        assert (status / name).read_text() == before
+    assert refusal(status / "pattern", "x" * 4096) == errno.EINVAL
+
+
+def test_short_writes_to_one_descriptor_are_each_a_value(cabinet):
+    with (cabinet.nodes / "amber:fault/brightness").open("wb", buffering=0) as file:
+        for text, level in (b"1", 1), (b"2", 2), (b"\n", 2), (b"3\n", 3):
+            file.write(text)
+            assert cabinet.duties("lamp")[23] == level
+
+
 def test_one_state_with_dbus(cabinet):
     status, client = cabinet.nodes / "rgb:status", cabinet.client
     client.set("rgb:status", (100, 50, 0))
