@@ -6,12 +6,14 @@ from lvsvc.board import buses, chips, leds, lines, names
 from lvsvc.board.chips import Declared
 from lvsvc.board.family import Rules
 from lvsvc.board.model import Board, Bus, Led
-from lvsvc.board.section import KINDS, Section
-from lvsvc.text import path_element, quoted
+from lvsvc.board.section import KINDS, Names, Section
+from lvsvc.text import limited_suggestions, path_element, quoted
 
 MAX_BUSES = 128
+_MAX_SUGGESTIONS = 100
 
 
+@limited_suggestions(_MAX_SUGGESTIONS)
 def build_board(families: Sequence[Rules], sections: Sequence[Section]) -> Board:
     """The board is only meaningful if no section has problems afterwards."""
     for section in sections:
@@ -51,10 +53,10 @@ def _read_chips(
     bare_buses: dict[str, Bus | None],
 ) -> list[Declared]:
     resets = {section.name: lines.read_reset(section) for section in bus_sections}
-    declared = []
+    declared, bus_names = [], Names(bare_buses)
     for section in sections:
         section.require("bus", quoted(next(iter(bare_buses), "sign")))
-        bus = section.reference("bus", bare_buses) or ""
+        bus = section.reference("bus", bus_names) or ""
         declared += chips.read_chips(families, section, bare_buses.get(bus), resets.get(bus))
     return declared
 
@@ -83,16 +85,17 @@ def _check_addresses(declared: list[Declared]) -> None:
 def _read_leds(
     families: Sequence[Rules], sections: list[Section], chips: dict[str, Declared]
 ) -> dict[str, tuple[Led, ...]]:
-    by_chip: dict[str, tuple[Led, ...]] = {}
+    by_chip: dict[str, list[Led]] = {}
+    chip_names = Names(chips)
     owners: dict[tuple[str, int], Section] = {}
     for section in sections:
         section.require("chip", quoted(next(iter(chips), "tile")))
-        chip = chips.get(section.reference("chip", chips) or "")
+        chip = chips.get(section.reference("chip", chip_names) or "")
         inherited = leds.Inherited().overridden_by(chip.section) if chip else leds.Inherited()
         led = leds.read_led(families, section, chip.family if chip else None, inherited)
         if chip is None or led is None:
             continue
-        by_chip[chip.name] = (*by_chip.get(chip.name, ()), led)
+        by_chip.setdefault(chip.name, []).append(led)
         for color, output in zip(led.colors, led.outputs, strict=True):
             if owner := owners.get((chip.name, output)):
                 message = f"the output for {color} already belongs to {owner}"
@@ -105,4 +108,4 @@ def _read_leds(
         if section.name in default_names:
             message = f"a default LED of {default_names[section.name]} has this name"
             section.report("", message, "rename it")
-    return by_chip
+    return {name: tuple(found) for name, found in by_chip.items()}

@@ -21,6 +21,23 @@ class Entry(NamedTuple):
     property_name: str | None = None  # what the device tree calls the key
 
 
+class Names:
+    """The names of the buses or of the chips, to be found in any letter case."""
+
+    def __init__(self, names: Collection[str]) -> None:
+        self.all = names
+        self._by_folded: dict[str, list[str]] = {}
+        for name in names:
+            self._by_folded.setdefault(name.casefold(), []).append(name)
+
+    def find(self, name: str) -> str | None:
+        """Returns None if there is no such name, or if the letter case leaves a doubt."""
+        if name in self.all:
+            return name
+        matches = self._by_folded.get(name.casefold(), [])
+        return matches[0] if len(matches) == 1 else None
+
+
 def is_number(value: object) -> TypeGuard[float]:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
@@ -148,15 +165,13 @@ class Section:
         value = self.number(key, 0.001, 1_000_000)
         return None if value is None else round(value * 1000)
 
-    def reference(self, key: str, names: Collection[str]) -> str | None:
+    def reference(self, key: str, names: Names) -> str | None:
         """The name of a bus or chip, in any letter case as long as that leaves no doubt."""
-        name = self.text(key)
-        if name is None or name in names:
-            return name
-        matches = [each for each in names if each.casefold() == name.casefold()]
-        if len(matches) == 1:
-            return matches[0]
-        remedy = suggest(name, names, f"declare it, or name another {key}")
+        if (name := self.text(key)) is None:
+            return None
+        if found := names.find(name):
+            return found
+        remedy = suggest(name, names.all, f"declare it, or name another {key}")
         self.report(key, f"there is no {key} {quoted(name)}", remedy)
         return None
 

@@ -54,6 +54,14 @@ def led(name, chip="tile", outputs=None, **keys):
     return table("led", name, chip=chip, outputs=outputs, **keys)
 
 
+def full_buses(count, **chip_keys):
+    """Each has 56 chips and 448 LEDs, such as "b0t55:rgb:indicator-8"."""
+    return "".join(
+        bus(f"b{n}", device=f"/dev/spidev{n}.0") + lv(f"b{n}t", bus=f"b{n}", count=56, **chip_keys)
+        for n in range(count)
+    )
+
+
 def load(text):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "board.toml"
