@@ -115,4 +115,4 @@ class StateFile:
 
 
 def members_of(document: dict[str, Any]) -> str:
-    return json.dumps(document)[1:-1]
+    return json.dumps(document, separators=(",", ":"))[1:-1]

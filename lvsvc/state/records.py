@@ -32,16 +32,15 @@ def warn_of_lost(names: list[str]) -> None:
         )
 
 
-def of_led(state: LedState) -> dict[str, Any]:
+def of_led(state: LedState) -> tuple[dict[str, Any], Trigger]:
     """The default layer's part of the state. What does not last is saved as dark."""
-    has_trigger = state.is_lasting and state.trigger != Trigger()
-    return {
+    levels = {
         "colors": state.colors,
         "brightness": state.brightness if state.is_lasting else 0,
         "on_level": state.on_level,
         "intensities": state.intensities,
-        "trigger": of_trigger(state.trigger) if has_trigger else None,
     }
+    return levels, state.trigger if state.is_lasting else Trigger()
 
 
 def led_of(saved: dict[str, Any], trigger: Trigger, started_ns: int, default: Trigger) -> LedState:

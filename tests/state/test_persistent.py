@@ -1,14 +1,17 @@
 import json
 import os
 import shutil
+import signal
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lvsvc.state import persistent
-from support.boards import bus, led, lv, ncp
+from support.boards import bus, full_buses, led, load, lv, ncp
+from support.daemon import CAPPED
 from support.harness import Harness
+from support.waiting import wait_for
 
 BOARD = (
     bus()
@@ -48,6 +51,50 @@ def test_it_is_written_once_a_period_and_only_if_it_changed(harness, tmp_path, m
     sign.run(sign.engine.set_leds, {"b": b"\1"})
     sign.run(state.stop)
     assert path.stat().st_ino == inode
+
+
+def test_a_value_that_a_crash_left_unsaved_survives_a_later_power_cut(serve):
+    daemon = serve(BOARD, *STATE, "--runtime-dir", "{}", "--nodes=off")
+    path = daemon.folder / "state/state.json"
+    daemon.client.set("a", 5)
+    daemon.stop()
+    daemon.start().client.set("a", 9)
+    daemon.stop(signal.SIGKILL)
+    daemon.start()
+    wait_for(lambda: json.loads(path.read_text())["leds"]["a"]["brightness"] == 9)
+    daemon.stop(signal.SIGKILL)
+    shutil.rmtree(daemon.folder / "buses")
+    assert daemon.start().duties("tile")[:3] == [9] * 3
+
+
+def test_an_led_that_a_reload_makes_one_to_keep_is_saved(harness, tmp_path, monkeypatch):
+    monkeypatch.setattr(persistent, "SAVE_PERIOD_S", 0.01)
+    sign, path = harness(BOARD.replace('"keep"', '"off"')), tmp_path / "state.json"
+    sign.run(persistent.PersistentState(sign.runner, tmp_path).restore)
+    sign.fill("tile", 5)
+    sign.run(sign.runner.apply, load(BOARD))
+    sign.wait_for(path.exists)
+    assert json.loads(path.read_text())["leds"]["a"]["brightness"] == 5
+
+
+def test_the_longest_pattern_is_kept_on_ten_buses(serve):
+    daemon = serve(full_buses(10, default_state="keep"), *STATE, prefix=CAPPED)
+    daemon.client.set_trigger("all", "pattern", pattern=[255, 3_600_000] * 1024)
+    daemon.client.set_trigger("b3t3", "heartbeat")
+    before = daemon.client.triggers()
+    assert daemon.stop() == 0
+    assert (daemon.folder / "state/state.json").stat().st_size < 1 << 20
+    assert daemon.start().client.triggers() == before
+    assert daemon.duties("b9t55") == [256] * 24
+
+
+def test_a_state_file_of_version_2_still_opens(serve, project, tmp_path):
+    released = project / "tests/state/released/2"
+    shutil.copy(released / "state.json", tmp_path)
+    daemon = serve((released / "board.toml").read_text(), "--state-dir", tmp_path)
+    assert (daemon.duties("tile0")[:3], daemon.currents("tile0")[0]) == ([160, 0, 80], 4833)
+    assert daemon.duties("tile1") == [80] * 24
+    assert daemon.client.triggers()["tile1:rgb:indicator-8"].settings["pattern"] == [100, 9] * 2
 
 
 def test_an_led_that_a_reload_brings_gets_its_state(serve):

@@ -6,16 +6,35 @@ import signal
 import subprocess
 import sys
 import tempfile
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from lvsvc.apps.private_bus import private_bus
+from lvsvc.apps.private_bus import private_bus, running
 from lvsvc.client import Client, UnavailableError
 from lvsvc.nodes import mountpoint
 from support.waiting import PATIENCE_S, wait_for
 
 LVSVC = [sys.executable, "-P", "-m", "lvsvc"]
 ROOT = "/io/lvsvc1"
+# A `prefix` that ends the service if it takes 2 GB of memory or 10 s of processor time.
+CAPPED = ("prlimit", "--data=2000000000", "--cpu=10")
+
+
+def limited_bus(**limits):
+    """A `broker` with these of dbus-daemon's limits."""
+    lines = "".join(f'<limit name="{name}">{value}</limit>' for name, value in limits.items())
+
+    @contextmanager
+    def broker(folder):
+        (folder / "bus.conf").write_text(f"""<busconfig><listen>unix:path={folder}/bus</listen>
+            {lines}<policy context="default">
+              <allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/>
+            </policy></busconfig>""")
+        command = ["dbus-daemon", "--nofork", "--print-address", f"--config-file={folder}/bus.conf"]
+        with running(command, stdout=subprocess.PIPE) as process:
+            yield process.stdout.readline().partition(",")[0]
+
+    return broker
 
 
 def lvsvc(*arguments, **options):
