@@ -17,10 +17,19 @@
 
     <!--
       From the top: each layer's name and priority, the bus name of its latest writer, whether
-      it is a stream's, the LEDs that it covers, and those of them that show it.
+      it is a stream's, the LEDs that it covers, and those of them that show it. If that
+      takes more than 31 MiB, the error is io.lvsvc1.Error.LimitExceeded.
     -->
     <method name="ListLayers">
       <arg name="layers" type="a(sisbasas)" direction="out"/>
+    </method>
+
+    <!--
+      ListLayers in a form that always fits: the names of all LEDs, then the layers, with a bitmap
+      in place of each list of names. LED n is bit n % 8 of byte n / 8, and bit 0 is the lowest.
+    -->
+    <method name="ListLayerMaps">
+      <arg name="maps" type="(asa(sisbayay))" direction="out"/>
     </method>
 
     <!--
@@ -39,9 +48,22 @@
       <arg name="settings" type="a{sv}" direction="in"/>
     </method>
 
-    <!-- The trigger and its settings, for each LED that has one. -->
+    <!--
+      The trigger and its settings, for each LED that has one. If that takes more than 31 MiB, the
+      error is io.lvsvc1.Error.LimitExceeded.
+    -->
     <method name="ListTriggers">
       <arg name="triggers" type="a{s(sa{sv})}" direction="out"/>
+    </method>
+
+    <!--
+      ListTriggers in a form that always fits: each different trigger once, with its settings and
+      its LEDs. Start with first_led 0. The number that ends the page is the next first_led, or 0
+      after the last page. A page ends only once it has about 1 MiB of patterns.
+    -->
+    <method name="ListTriggerGroups">
+      <arg name="first_led" type="u" direction="in"/>
+      <arg name="page" type="(a(sa{sv}as)u)" direction="out"/>
     </method>
 
     <!-- Each LED's name, bus, chip, colours and outputs, in the order of the board's frame. -->

@@ -23,7 +23,7 @@ def list_(arguments: Namespace) -> None:
                 "brightness": brightness,
                 "buses": [asdict(bus) for bus in buses],
                 "chips": [asdict(chip) for chip in chips],
-                "layers": [asdict(layer) for layer in layers],
+                "layers": [vars(layer) for layer in layers],
                 "leds": [
                     {**asdict(led), "levels": list(each), "layer": on} for led, each, on in leds
                 ],

@@ -1,10 +1,11 @@
 """`lvsvc trigger`: shows or starts the triggers of LEDs."""
 
+import json
 from argparse import Namespace
-from dataclasses import asdict
+from collections.abc import Callable
 
 from lvsvc.client import Client, InvalidArgsError, TriggerInfo
-from lvsvc.terminal.tables import print_json, print_table
+from lvsvc.terminal.tables import print_table
 from lvsvc.text import quoted
 
 _SETTINGS = ("delay_on", "delay_off", "invert", "shot", "pattern", "repeat")
@@ -23,9 +24,26 @@ def run(arguments: Namespace) -> None:
         running, none = client.triggers(), TriggerInfo("none", {})
         triggers = {led.name: running.get(led.name, none) for led in client.leds(arguments.target)}
     if arguments.json:
-        print_json({name: asdict(trigger) for name, trigger in triggers.items()})
+        print("{", end="")
+        for number, (name, text) in enumerate(_described(triggers, _as_json).items()):
+            print(f"{',' if number else ''}\n  {json.dumps(name)}: {text}", end="")
+        print("\n}" if triggers else "}")
     else:
-        print_table((), [(name, each.name, _as_text(each)) for name, each in triggers.items()])
+        texts = _described(triggers, _as_text)
+        print_table((), [(name, each.name, texts[name]) for name, each in triggers.items()])
+
+
+def _described(
+    triggers: dict[str, TriggerInfo], describe: Callable[[TriggerInfo], str]
+) -> dict[str, str]:
+    """Thousands of LEDs may share a long pattern, so each record is described only once."""
+    records = {id(each): each for each in triggers.values()}
+    texts = {key: describe(each) for key, each in records.items()}
+    return {name: texts[id(each)] for name, each in triggers.items()}
+
+
+def _as_json(trigger: TriggerInfo) -> str:
+    return json.dumps(vars(trigger), indent=2).replace("\n", "\n  ")
 
 
 def _numbers(text: str) -> list[int]:

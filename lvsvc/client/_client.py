@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import compress
 from typing import Any, Self, Unpack
 from weakref import WeakSet
 
@@ -24,7 +25,7 @@ from lvsvc.client._reopening import Opener
 from lvsvc.client._stream import Stream
 from lvsvc.client._targets import ALL, Target
 from lvsvc.errors import InvalidArgsError, NotSupportedError
-from lvsvc.ipc import library, names
+from lvsvc.ipc import bitmaps, library, names
 
 # Only a chip with a flash has these properties.
 _FLASH_LIMITS = ("StepMicroamp", "MaxMicroamp", "MaxDurationUs", "RestUs")
@@ -79,9 +80,13 @@ class Client:
 
     def layers(self) -> list[LayerInfo]:
         """Return every layer, the topmost first."""
-        rows = self._call(names.ROOT, "Manager.ListLayers")
+        leds, rows = self._call(names.ROOT, "Manager.ListLayerMaps")
+
+        def named(bitmap: bytes) -> tuple[str, ...]:
+            return tuple(compress(leds, bitmaps.unpack(bitmap)))
+
         return [
-            LayerInfo(name, priority, writer, is_stream, tuple(covered), tuple(shown))
+            LayerInfo(name, priority, writer, is_stream, named(covered), named(shown))
             for name, priority, writer, is_stream, covered, shown in rows
         ]
 
@@ -141,11 +146,19 @@ class Client:
         )
 
     def triggers(self) -> dict[str, TriggerInfo]:
-        """Return the trigger of each LED that has one, by the LED's name."""
-        return {
-            led: TriggerInfo(name, {key: variant.value for key, variant in settings.items()})
-            for led, (name, settings) in self._call(names.ROOT, "Manager.ListTriggers").items()
-        }
+        """Return the trigger of each LED that has one, by the LED's name.
+
+        LEDs with the same trigger and settings may share one record.
+        """
+        found: dict[str, TriggerInfo] = {}
+        first_led = 0
+        while True:
+            groups, first_led = self._call(names.ROOT, "Manager.ListTriggerGroups", "u", first_led)
+            for name, settings, leds in groups:
+                values = {key: variant.value for key, variant in settings.items()}
+                found |= dict.fromkeys(leds, TriggerInfo(name, values))
+            if not first_led:
+                return found
 
     def get_brightness(self) -> int:
         """Return the master brightness, from 0 to 255."""

@@ -137,9 +137,18 @@ class Mixer:
         found = self._layers.get(layer)
         return layer == DEFAULT_LAYER or bool(found and found.cells[led].order)
 
-    def shows(self, layer: str, led: int) -> bool:
-        found = self._layers.get(layer)
-        return bool(found and lib.lv_mixer_top(self._c, led) == found.c)
+    def coverage(self, layer: str) -> bytes:
+        """`covers` for every LED at once, as a 0 or a 1."""
+        if layer == DEFAULT_LAYER or layer not in self._layers:
+            return bytes([layer == DEFAULT_LAYER]) * self.all.led_count
+        words = memoryview(ffi.buffer(self._layers[layer].cells)).cast("q")
+        first, step = ffi.offsetof("struct lv_cell", "order"), ffi.sizeof("struct lv_cell")
+        return bytes(map(bool, words[first // 8 :: step // 8]))
+
+    def top_layers(self) -> list[str]:
+        """The layer that each LED shows."""
+        names = {layer.c: name for name, layer in self._layers.items()}
+        return [names[lib.lv_mixer_top(self._c, led)] for led in range(self.all.led_count)]
 
     @property
     def master(self) -> int:

@@ -20,6 +20,6 @@ CHIP = Interface(
     Property("LastError", "s", lambda chip: chip.running.last_error),
     Property("CurrentsMicroamp", "au", lambda chip: list(chip.running.driver.currents_ua)),
     Property("PwmPeriodUs", "u", lambda chip: chip.running.driver.pwm_period_us),
-    Property("Limited", "b", lambda chip: chip.running.limited),
+    Property("Limited", "b", lambda chip: chip.running.limited, flickers=True),
     Property("Registers", "ay", lambda chip: chip.running.driver.registers, emits="false"),
 )

@@ -21,13 +21,15 @@ from lvsvc.dbus.queues import MAX_PENDING, MAX_PENDING_PER_CALLER, CallQueues
 from lvsvc.dbus.standard import Place, StandardError
 from lvsvc.dbus.table import Export, Method, signature_of
 from lvsvc.errors import Error, InvalidArgsError, LimitExceededError
-from lvsvc.ipc import library
+from lvsvc.ipc import encoding, library
 from lvsvc.ipc.library import Message, MessageFlag, MessageType
 from lvsvc.text import printable, quoted, suggest
 
 log = logging.getLogger(__name__)
 
 _MAX_UNSENT_REPLIES = 256
+_MAX_UNSENT_BYTES = 4 << 20
+_MAX_ERROR_CHARACTERS = 1 << 16
 # CancelledError is no Exception, and a handler raises it by reading a cancelled future.
 _FAILURES = (Exception, asyncio.CancelledError)
 
@@ -39,12 +41,18 @@ class Dispatcher:
         self._exports = exports
         # The event loop holds its tasks only weakly.
         self._awaited: set[asyncio.Future[Any]] = set()
-        self._queues = CallQueues(self._handle, lambda: self._unsent > _MAX_UNSENT_REPLIES)
+        self._queues = CallQueues(self._handle, self._is_congested)
         connection.add_message_handler(self._on_message)
 
     @property
     def _unsent(self) -> int:
         return library.unsent_messages(self._connection)
+
+    def _is_congested(self) -> bool:
+        return (
+            self._unsent > _MAX_UNSENT_REPLIES
+            or library.unsent_bytes(self._connection) > _MAX_UNSENT_BYTES
+        )
 
     def _on_message(self, message: Any) -> bool:
         # No method takes a descriptor, and the libraries never close one.
@@ -148,6 +156,12 @@ def _as_future(result: object) -> "asyncio.Future[Any] | None":
 
 def _success_reply(message: Any, method: Method, result: object) -> Any:
     signature = signature_of(method.output)
+    if signature.startswith(("a", "(")):
+        try:
+            return encoding.Reply(message, signature, result)
+        except LimitExceededError as error:
+            text = "; ".join(filter(None, (str(error), method.if_too_large)))
+            return _error_reply(message, LimitExceededError(text))
     if not isinstance(result, socket.socket):
         return Message.new_method_return(message, signature, [result] if signature else [], [])
     with result:
@@ -160,7 +174,10 @@ def _success_reply(message: Any, method: Method, result: object) -> Any:
 def _error_reply(message: Any, error: BaseException) -> Any:
     if not isinstance(error, Error):
         return _crash_reply(message, error)
-    text = "\n".join(map(printable, str(error).split("\n")))
+    # An error may quote its call, or list the problems of a whole board.
+    if len(text := str(error)) > _MAX_ERROR_CHARACTERS:
+        text = text[:_MAX_ERROR_CHARACTERS] + "..."
+    text = "\n".join(map(printable, text.split("\n")))
     return Message.new_error(message, error.dbus_name, text)
 
 

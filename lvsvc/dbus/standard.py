@@ -1,12 +1,13 @@
 """The standard D-Bus interfaces: Peer, Introspectable, Properties and ObjectManager."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from lvsvc.dbus.table import Export, Interface, Method, Property, Signal
 from lvsvc.errors import Error
 from lvsvc.ipc import names
+from lvsvc.ipc.encoding import Typed
 from lvsvc.ipc.library import Variant
 from lvsvc.text import quoted, suggest
 
@@ -42,13 +43,17 @@ class Place(NamedTuple):
         return self.exports[self.path].interfaces if self.path in self.exports else ()
 
 
-def values(export: Export, interface: Interface) -> dict[str, Any]:
+def _values(
+    export: Export, interface: Interface, variant: Callable[[str, object], object] = Typed
+) -> dict[str, Any]:
     properties = interface.properties.values()
-    return {each.name: Variant(each.signature, each.getter(export.instance)) for each in properties}
+    return {each.name: variant(each.signature, each.getter(export.instance)) for each in properties}
 
 
-def all_values(export: Export) -> dict[str, dict[str, Any]]:
-    return {interface.name: values(export, interface) for interface in export.interfaces}
+def all_values(
+    export: Export, variant: Callable[[str, object], object] = Typed
+) -> dict[str, dict[str, Any]]:
+    return {interface.name: _values(export, interface, variant) for interface in export.interfaces}
 
 
 def _introspect(place: Place) -> str:
@@ -80,7 +85,9 @@ def _get(place: Place, interface: str, name: str) -> Any:
 
 def _get_all(place: Place, interface: str) -> dict[str, Any]:
     export = place.exports[place.path]
-    return {k: v for each in _interfaces(place, interface) for k, v in values(export, each).items()}
+    return {
+        k: v for each in _interfaces(place, interface) for k, v in _values(export, each).items()
+    }
 
 
 def _set(place: Place, interface: str, name: str, value: object) -> None:
@@ -88,8 +95,8 @@ def _set(place: Place, interface: str, name: str, value: object) -> None:
     raise StandardError("PropertyReadOnly", f"{found.name} is read-only; methods change things")
 
 
-def _managed_objects(place: Place) -> dict[str, Any]:
-    return {path: all_values(each) for path, each in place.exports.items() if path != place.path}
+def _managed_objects(place: Place) -> Iterator[tuple[str, object]]:
+    return ((path, all_values(each)) for path, each in place.exports.items() if path != place.path)
 
 
 def _machine_id(place: Place) -> str:

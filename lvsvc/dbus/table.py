@@ -20,6 +20,7 @@ class Method(NamedTuple):
     inputs: str = ""  # such as "ay levels, a{sv} options"
     output: str = ""
     wants_caller: bool = False  # a Caller follows the arguments
+    if_too_large: str = ""  # the advice for a reply that D-Bus cannot carry
 
 
 class Property(NamedTuple):
@@ -27,6 +28,7 @@ class Property(NamedTuple):
     signature: str
     getter: Callable[[Any], object]
     emits: str = "true"  # the value of its EmitsChangedSignal annotation
+    flickers: bool = False  # any frame may change it, so the signals of others go first
 
 
 class Signal(NamedTuple):

@@ -43,12 +43,6 @@ class RunningLed(NamedTuple):
         flash = self.chip.driver.flash
         return flash is not None and flash.output in self.config.outputs
 
-    def is_covered_by(self, layer: str) -> bool:
-        return self.span.mixer.covers(layer, self.position)
-
-    def shows(self, layer: str) -> bool:
-        return self.span.mixer.shows(layer, self.position)
-
     def capture(self) -> led_state.LedState:
         return led_state.capture(self.span.mixer, self.position)
 

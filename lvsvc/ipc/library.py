@@ -134,9 +134,19 @@ async def disconnect(connection: Any) -> None:
             getattr(connection, name).close()
 
 
-def unsent_messages(connection: Any) -> int:
+def _unsent(connection: Any) -> Sequence[tuple[bytes, object, object]]:
     queue = connection._writer.messages
-    return queue.qsize() if isinstance(queue, asyncio.Queue) else len(queue)
+    waiting: Sequence[tuple[bytes, object, object]] = getattr(queue, "_queue", queue)
+    return waiting
+
+
+def unsent_messages(connection: Any) -> int:
+    return len(_unsent(connection))
+
+
+def unsent_bytes(connection: Any) -> int:
+    """Without the message that is being written."""
+    return sum(len(data) for data, _, _ in _unsent(connection))
 
 
 def send(connection: Any, message: Any) -> None:

@@ -95,9 +95,13 @@ class Layers:
         return [*sorted(named, key=lambda layer: -layer.priority), default]
 
     def drop_if_empty(self, name: str) -> bool:
+        for mixer in self._mixers_with(name):
+            mixer.mix(mixer.all)  # applies the time-outs
+        return self._drop_if_uncovered(name)
+
+    def _drop_if_uncovered(self, name: str) -> bool:
         mixers = self._mixers_with(name)
         for mixer in mixers:
-            mixer.mix(mixer.all)  # applies the time-outs
             mixer.drop_if_empty(name)
         if any(mixer.has_layer(name) for mixer in mixers):
             return False
@@ -105,9 +109,11 @@ class Layers:
         return True
 
     def _drop_empty(self) -> None:
+        for mixer in self.mixers:
+            mixer.mix(mixer.all)  # applies the time-outs, once for all layers
         for layer in list(self._layers.values())[1:]:
             if not layer.is_stream:
-                self.drop_if_empty(layer.name)
+                self._drop_if_uncovered(layer.name)
 
     def _require_room(self, name: str) -> None:
         if not name.isprintable() or len(name.encode()) > MAX_NAME_BYTES:
