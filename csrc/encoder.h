@@ -39,6 +39,10 @@ void lv_encoder_render(struct lv_encoder *encoder, const uint8_t *levels, float 
 /* Plans the writes that bring the chips to their targets, within the limits after every byte. */
 void lv_encoder_plan(struct lv_encoder *encoder);
 
+/* Records that someone else wrote this output, whose register has the same index. */
+void lv_encoder_note_output(struct lv_encoder *encoder, struct lv_chip *chip, int output,
+			    uint8_t value);
+
 /*
  * Records that the plan was sent. The chips in `failed` may have taken any part of it.
  * Returns whether any register changed.

@@ -16,6 +16,17 @@ static void pause_chips(struct lv_encoder *encoder, uint64_t paused)
 		encoder->chips[i]->paused = paused >> i & 1;
 }
 
+/* Writing every register would light a strobe again that the guard may just have ended. */
+static uint64_t unsafe_to_rewrite(const struct lv_encoder *encoder)
+{
+	uint64_t chips = 0;
+
+	for (size_t i = 0; i < encoder->chip_count; i++)
+		if (encoder->chips[i]->strobe_value && encoder->chips[i]->trust != LV_KNOWN)
+			chips |= UINT64_C(1) << i;
+	return chips;
+}
+
 void lv_loop_plan(struct lv_loop *loop, uint64_t paused)
 {
 	struct lv_mixer *mixer = loop->mixer;
@@ -37,7 +48,7 @@ void lv_loop_plan(struct lv_loop *loop, uint64_t paused)
 				     next_ns :
 				     loop->last_step_ns + LEAST_STEP_NS;
 	lv_inbox_count_dropped(loop->inbox, unsent_frames ? unsent_frames - 1 : 0);
-	pause_chips(loop->encoder, paused);
+	pause_chips(loop->encoder, paused | unsafe_to_rewrite(loop->encoder));
 	lv_encoder_render(loop->encoder, levels, master);
 	lv_encoder_plan(loop->encoder);
 	pause_chips(loop->encoder, 0);

@@ -12,6 +12,7 @@ core_headers = files(
   'inbox.h',
   'stream.h',
   'loop.h',
+  'guard/protocol.h',
 )
 
 core_sources = files(
@@ -34,7 +35,7 @@ core_sources = files(
 core_library = static_library('lvcore', core_sources, c_args: '-D_GNU_SOURCE', pic: true)
 core = declare_dependency(
   link_with: core_library,
-  include_directories: ['.', 'chips'],
+  include_directories: ['.', 'chips', 'guard'],
   compile_args: '-D_GNU_SOURCE',
   dependencies: [dependency('threads'), meson.get_compiler('c').find_library('m', required: false)],
 )
@@ -49,3 +50,12 @@ binding = custom_target(
 )
 
 python.extension_module('_core', binding, dependencies: core, subdir: 'lvsvc', install: true)
+
+executable(
+  'lvsvc-guard',
+  'guard/main.c',
+  'clock.c',
+  c_args: '-D_GNU_SOURCE',
+  install: true,
+  install_dir: python.get_install_dir(subdir: 'lvsvc'),
+)

@@ -155,3 +155,12 @@ bool lv_encoder_commit(struct lv_encoder *encoder, uint64_t failed)
 	encoder->planned = 0;
 	return changed;
 }
+
+void lv_encoder_note_output(struct lv_encoder *encoder, struct lv_chip *chip, int output,
+			    uint8_t value)
+{
+	chip->shadow[output] = chip->least[output] = value;
+	chip->most_ua[output] = value * chip->outputs[output].step_ua;
+	if (encoder->journal)
+		note_bounds(encoder, chip);
+}

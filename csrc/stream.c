@@ -36,8 +36,9 @@ static void deliver(struct lv_stream *stream, const uint8_t *frame, uint64_t dro
 	int64_t now_ns = lv_now_ns();
 
 	lv_stream_lock(stream);
-	if (frame && stream->options.timeout_ns && stream->route_count)
-		stream->frames->expires_ns = now_ns + stream->options.timeout_ns;
+	if (frame && stream->route_count)
+		stream->frames->expires_ns =
+			stream->options.timeout_ns ? now_ns + stream->options.timeout_ns : 0;
 	for (size_t i = 0; i < stream->route_count; i++) {
 		const struct lv_route *route = &stream->routes[i];
 

@@ -95,6 +95,7 @@ class Daemon:
         log.info("ready: %s, %s", chips, counted(len(engine.leds), "LED"))
         systemd.notify("READY=1")
         self._stack.callback(systemd.notify, "STOPPING=1")
+        self._stack.callback(runner.stop_strobes)
         self._stack.callback(asyncio.create_task(systemd.feed_watchdog(runner)).cancel)
         await self._unless_signalled(self._until_broken(engine, connection))
 

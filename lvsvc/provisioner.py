@@ -56,7 +56,8 @@ class Provisioner:
         # The lock is never released, so no later reload can start a bus.
         await self._lock.acquire()
         self._kernel_leds.stop()
-        await self._runner.stop(for_restart)
+        for problem in await self._runner.stop(for_restart):
+            log.error("%s", problem)
 
     def reload(self) -> Done:
         return self._spawn(self._reload())

@@ -106,4 +106,4 @@ def decode_text(data: bytes) -> str:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     # A legacy code page does no harm in comments, so the caller decides whether to refuse it.
     text = data.decode(encoding, errors="replace").lstrip("\ufeff").rstrip("\x1a")
-    return re.sub(r"\r*\n|\r", "\n", text)
+    return re.sub(r"(?<!\r)\r*\n|\r", "\n", text)

@@ -7,14 +7,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from lvsvc.board import protocols
 from lvsvc.board.load import BoardSource
-from lvsvc.board.model import Board, DeviceMatch, Wiring
+from lvsvc.board.model import Board, Wiring
 from lvsvc.board.problems import BoardError
-from lvsvc.chips import families, family_of, find_family
+from lvsvc.chips import families, family_of
 from lvsvc.chips.family import RegisterWrite
 from lvsvc.engine.runner import Runner
 from lvsvc.nodes import mountpoint
+from lvsvc.state import duties
 from lvsvc.state.runtime import RuntimeState
 from lvsvc.transport.base import DeviceError, DeviceGoneError, DeviceTakenError
 from lvsvc.transport.direct import send_once
@@ -33,7 +33,7 @@ class _SafeOff(NamedTuple):
 def clean_up(
     config: Path | None, device_tree: Path | None, runtime_dir: Path | None, dark: bool
 ) -> list[str]:
-    """Returns the reason for each chip that could not be made safe.
+    """Returns a line for each chip that could not be made safe.
 
     The chips that the dead service recorded come first, so that they are made safe even if the
     board cannot be read. With `dark`, the board's on-exit settings are applied too.
@@ -57,26 +57,18 @@ def clean_up(
         )
         problems += [_send(each) for each in others]
         if dark:
-            asyncio.run(_apply_on_exit(board, runtime))
+            problems += asyncio.run(_apply_on_exit(board, runtime))
     return [problem for problem in problems if problem]
 
 
 def _of_recorded_chips(runtime: RuntimeState) -> Iterator[_SafeOff]:
-    """The board's files may have changed since the service read them.
-
-    A record does not give the bus's protocol, so this covers only models that speak I2C.
-    """
+    """The board's files may have changed since the service read them."""
     for file, document in runtime.documents():
         with file.guarded():
-            for address, model in document["chips"].values():
-                family = find_family(model)
-                if family is None or protocols.I2C not in family.protocols(model):
-                    continue
-                if writes := tuple(family.safe_off_writes(model, address)):
-                    device = document["device"]
-                    if not isinstance(device, str):
-                        device = DeviceMatch(tuple(map(tuple, device[0])))
-                    yield _SafeOff(Wiring(protocols.I2C, 100_000, device, ()), writes)
+            wiring = duties.wiring_of(document)
+            for _, address, model, _ in duties.chips_of(document, with_unreached=True):
+                if wiring and (writes := tuple(family_of(model).safe_off_writes(model, address))):
+                    yield _SafeOff(wiring, writes)
 
 
 def _of_board(board: Board) -> Iterator[_SafeOff]:
@@ -93,9 +85,9 @@ def _send(safe_off: _SafeOff) -> str | None:
     for _ in range(_ATTEMPTS):
         try:
             failed = send_once(safe_off.wiring, safe_off.writes)
-        except (DeviceGoneError, DeviceTakenError):
-            # The device has been removed, or another lvsvc now looks after the chip.
-            return None
+        except (DeviceGoneError, DeviceTakenError) as error:
+            problem = str(error)
+            break
         except DeviceError as error:
             problem = str(error)
         else:
@@ -103,12 +95,12 @@ def _send(safe_off: _SafeOff) -> str | None:
                 return None
             problem = "; ".join(failed.values())
         time.sleep(_PAUSE_S)
-    return problem
+    return f"a flash may still be lit: {problem}"
 
 
-async def _apply_on_exit(board: Board, runtime: RuntimeState | None) -> None:
+async def _apply_on_exit(board: Board, runtime: RuntimeState | None) -> list[str]:
     runner = Runner(board, Linux(), runtime)
     await runner.claim_devices()
     if runtime:
         runtime.restore(runner)
-    await runner.stop()
+    return await runner.stop()

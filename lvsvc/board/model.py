@@ -1,5 +1,6 @@
 """The types of a checked board. They are immutable, and equal when they mean the same."""
 
+import os
 from typing import NamedTuple, Protocol
 
 from lvsvc.board.triggers import Trigger
@@ -94,6 +95,11 @@ class Wiring(NamedTuple):
     device: str | DeviceMatch | None
     lines: tuple[GpioLine, ...]  # SCLK, SDATA and, for 3-wire, SDEN
     has_vanished: bool = False  # its device-tree nodes have been removed
+
+    def is_same_device(self, other: "Wiring") -> bool:
+        if isinstance(self.device, str) and isinstance(other.device, str):
+            return os.path.realpath(self.device) == os.path.realpath(other.device)
+        return str(self) == str(other)
 
     def __str__(self) -> str:
         return str(self.device or ", ".join(map(str, self.lines)))

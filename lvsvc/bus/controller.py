@@ -3,21 +3,23 @@
 import logging
 import threading
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from concurrent.futures import Future
 from typing import NamedTuple
 
 from lvsvc.board import protocols
+from lvsvc.board.model import Wiring
 from lvsvc.bus.commands import Command, Commands
 from lvsvc.bus.contents import BusContents
 from lvsvc.bus.refresh import Refresh
 from lvsvc.bus.sequencer import Sequencer
+from lvsvc.bus.status import BusStatus, DepartingChip, StrobeRest
 from lvsvc.bus.strobe import Strobe
 from lvsvc.bus.writer import Writer
 from lvsvc.chips.driver import Driver
 from lvsvc.core.chip import Trust
 from lvsvc.core.stream import StreamReader
-from lvsvc.errors import Error
+from lvsvc.errors import Error, IoError
 from lvsvc.transport.base import Platform, frame_seconds
 
 log = logging.getLogger(__name__)
@@ -33,7 +35,7 @@ class Observers(NamedTuple):
 
     on_change: Callable[[], object]  # of a state, an error or a limit
     on_crash: Callable[[], object]
-    record: Callable[[BusContents, bool], None]  # with whether the chips are initialised
+    record: Callable[[BusStatus], None]
 
 
 class BusController:
@@ -47,11 +49,13 @@ class BusController:
         self._writer = Writer(contents, platform, sequencer)
         self._health = self._writer.health
         self._refresh = Refresh(self._writer)
-        self._strobe = Strobe(self._writer)
+        self._strobe = Strobe(self._writer, platform, self._record)
         self._observers = observers
         self._commands = Commands(self.name, self.inbox)
         self._is_running = True
+        self._is_leaving = False
         self._status: object = None
+        self._duties: object = None
         self._started = threading.Event()
         self._thread = threading.Thread(target=self._run, name=f"bus {self.name}", daemon=True)
 
@@ -66,9 +70,17 @@ class BusController:
         """Blocks, and raises DeviceError."""
         self._writer.open()
 
-    def take_over(self, drivers: Collection[Driver]) -> None:
-        """An earlier process has left these chips running."""
-        self._writer.take_over(drivers)
+    def take_over(self, running: Collection[Driver], departing: Iterable[DepartingChip]) -> None:
+        """An earlier owner of the bus has left these chips lit."""
+        self._writer.take_over(running, departing)
+
+    def resume_rest(self, rest: StrobeRest) -> None:
+        self._strobe.rest = rest
+
+    def mark_leaving(self) -> None:
+        """Its only job is to darken the departing chips."""
+        self._is_leaving = True
+        self._record()
 
     def abandon(self) -> None:
         """Give back all that it holds, without having written anything."""
@@ -82,6 +94,19 @@ class BusController:
         return self.submit()
 
     # What it knows
+
+    @property
+    def wiring(self) -> Wiring:
+        return self._writer.config.wiring
+
+    @property
+    def has_stopped(self) -> bool:
+        return not self._is_running
+
+    @property
+    def departing(self) -> list[DepartingChip]:
+        """Only before it starts, or once it has stopped."""
+        return list(self._writer.departing)
 
     def state(self, chips: Collection[str]) -> str:
         return self._health.state(chips)
@@ -118,11 +143,27 @@ class BusController:
 
         return self.submit(adopt)
 
+    def leave(self, nothing: BusContents) -> Future[None]:
+        """Darken every chip, and then stop. The future ends after the first attempt."""
+
+        def leave() -> None:
+            self._strobe.stop()
+            self._writer.loop.detach_all()
+            self._writer.adopt(nothing)
+            self._refresh = Refresh(self._writer)
+            self.mark_leaving()
+
+        return self.submit(leave)
+
+    def dismiss(self) -> Future[None]:
+        """Stop without another write, since its chips are no longer its concern."""
+        return self.submit(self._end)
+
     def start_strobe(self, driver: Driver, code: int, duration_us: int) -> Future[None]:
         return self.submit(lambda: self._strobe.start(driver, code, duration_us), [driver.name])
 
-    def stop_strobe(self, driver: Driver) -> Future[None]:
-        return self.submit(self._strobe.stop, [driver.name])
+    def stop_strobe(self, chips: Collection[str] | None) -> Future[None]:
+        return self.submit(self._strobe.stop, chips)
 
     def reset(
         self, pulsed: list[Driver], rewritten: list[Driver], wait_for_pulse: Callable[[], None]
@@ -158,13 +199,14 @@ class BusController:
     def stop(self, held_leds: Collection[str]) -> Future[None]:
         """End with all other LEDs off."""
 
-        def leave() -> None:
-            if self._writer.is_initialised:
-                self._record()
+        def stop() -> None:
             self._is_running = False
             self._part(held_leds)
+            self._record()
+            if problem := self._why_not_dark():
+                raise IoError(problem)
 
-        stopped = self.submit(leave)
+        stopped = self.submit(stop)
         self._begin()
         return stopped
 
@@ -178,7 +220,7 @@ class BusController:
         self._started.wait()
         try:
             while self._is_running:
-                times_ns = (self._health.retry_ns, self._refresh.due_ns, self._strobe.ends_ns)
+                times_ns = (self._health.retry_ns, self._refresh.due_ns, self._strobe.due_ns)
                 self._writer.wait(min((ns for ns in times_ns if ns is not None), default=None))
                 self._step(self._commands.take_all())
         except Exception:
@@ -196,10 +238,16 @@ class BusController:
         errors = [self._perform(command) for command in commands]
         try:
             if self._is_running:
-                was_initialised = self._writer.is_initialised
                 self._flush(commands)
-                if commands or was_initialised != self._writer.is_initialised:
+                duties = self._writer.reached, len(self._writer.departing.cores)
+                if commands or duties != self._duties:
+                    self._duties = duties
                     self._record()
+                if self._is_leaving:
+                    # Between attempts, the device is free for a bus that names it in another way.
+                    self._writer.close()
+                    if not self._writer.departing:
+                        self._end()
             self._report()
         except Exception as crash:
             for command in commands:
@@ -231,9 +279,16 @@ class BusController:
         retry = retry_ns is not None and (retry_ns <= now_ns or any(map(self._error_for, commands)))
         self._writer.flush(retry)
         self._strobe.after_flush()
+        self._strobe.keep_guard()
 
     def _record(self) -> None:
-        self._observers.record(self._writer.contents, self._writer.is_initialised)
+        writer = self._writer
+        unreached = [d.name for d in writer.drivers if d.core.address not in writer.reached]
+        self._observers.record(
+            BusStatus(
+                writer.contents, unreached, self.departing, self._strobe.rest, self._is_leaving
+            )
+        )
 
     def _report(self) -> None:
         limited = self._writer.contents.encoder.limited_mask
@@ -243,14 +298,33 @@ class BusController:
             self._observers.on_change()
 
     def _part(self, held_leds: Collection[str]) -> None:
-        for driver in self._writer.drivers:
+        writer, strobe = self._writer, self._strobe
+        strobe.stop()
+        for driver in writer.drivers:
             driver.darken(held_leds)
+        if flash := writer.flash_driver:
+            writer.flush(retry=True, only=[flash])
         for attempt in range(1, _FLASH_ATTEMPTS + 1):
-            self._writer.flush(retry=True)
-            if self._strobe.may_be_lit:
+            writer.flush(retry=True)
+            if strobe.may_be_lit:
                 time.sleep(_FLASH_PAUSE_S)
             elif self._health.retry_ns is None or attempt >= _PARTING_ATTEMPTS:
                 break
-        else:
-            log.error("a flash on bus %s may still be lit", self.name)
+        strobe.after_flush()
+        self._end()
+
+    def _why_not_dark(self) -> str | None:
+        names = [chip.name for chip in self._writer.departing]
+        if self._strobe.may_be_lit:
+            return f"a flash on bus {self.name} may still be lit"
+        if names:
+            return f"chips that have left bus {self.name} may still be lit: {', '.join(names)}"
+        error = self._health.error_for(
+            [d.name for d in self._writer.drivers if d.core.address in self._writer.reached]
+        )
+        return f"LEDs may still be lit: {error}" if error and self._writer.reached else None
+
+    def _end(self) -> None:
+        self._is_running = False
+        self._strobe.close()
         self._writer.close()

@@ -51,7 +51,7 @@ class Health:
         self.bus_error = error
         self._back_off()
 
-    def bus_worked(self, chip_errors: dict[str, str]) -> None:
+    def bus_worked(self, chip_errors: dict[str, str], must_retry: bool) -> None:
         """Record an attempt, given every chip that is failing after it."""
         if self.bus_error:
             log.info("bus %s is online", self._bus_name)
@@ -61,7 +61,9 @@ class Health:
             log.warning("chip %s failed: %s", chip, chip_errors[chip])
             self._delay_ns = 0
         self.bus_error, self.chip_errors = None, chip_errors
-        if chip_errors:
+        if self.retry_ns is None:
+            self._delay_ns = 0
+        if chip_errors or must_retry:
             self._back_off()
         else:
             self.retry_ns = None

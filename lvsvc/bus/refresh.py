@@ -33,7 +33,8 @@ class Refresh:
         chip_ns = writer.wire_ns(cost.write_bits + MAX_WRITE_BYTES * cost.byte_bits)
         end = self._next_chip + max(1, _SLICE_NS // chip_ns)
         for driver in writer.drivers[self._next_chip : end]:
-            driver.core.trust = max(driver.core.trust, Trust.STALE)
+            if not driver.core.strobe_value:  # a rewrite would end the strobe
+                driver.core.trust = max(driver.core.trust, Trust.STALE)
         self._next_chip = end
         if end >= len(writer.drivers):
             if writer.health.bus_error is None:

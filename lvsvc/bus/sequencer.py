@@ -46,18 +46,25 @@ class Sequencer:
         """An earlier process has pulsed these."""
         self._pulsed.update(reset.line for reset in resets)
 
-    def power_up(self, bus: Bus) -> None:
-        """Switch the supply on, and pulse each reset line that has not been pulsed yet."""
-        resets = reset_lines(bus)
+    def power_up(self, bus: Bus) -> dict[ControlLine, DeviceError]:
+        """Switch the supply on, and pulse each reset line that has not been. Returns the faults."""
+        resets, faults = reset_lines(bus), {}
         if bus.supply:
-            self._switch_on(bus.supply)
+            try:
+                self._switch_on(bus.supply)
+            except DeviceError as error:
+                return {bus.supply: error}
         for other in self.board.buses:
             # A released reset line would feed the unpowered chips of a bus that shares it.
             if other.supply and not set(resets).isdisjoint(reset_lines(other)):
                 with suppress(DeviceError):
                     self._switch_on(other.supply)
         for reset in resets:
-            self.pulse(reset, once=True)
+            try:
+                self.pulse(reset, once=True)
+            except DeviceError as error:
+                faults[reset] = error
+        return faults
 
     def pulse(self, reset: ControlLine, once: bool = False) -> None:
         released = reset.active_low
@@ -81,9 +88,9 @@ class Sequencer:
                 return
             _sleep_us(reset.wait_us)
 
-    def holds_lines_of(self, bus: Bus) -> bool:
+    def holds(self, controls: Iterable[ControlLine]) -> bool:
         self.drop_vanished()
-        return all(self._slot_of(control.line).line for control in bus.control_lines)
+        return all(self._slot_of(control.line).line for control in controls)
 
     def drop_vanished(self) -> None:
         """Close the lines whose gpiochip is gone; power_up() requests them again."""
@@ -93,8 +100,9 @@ class Sequencer:
                     slot.close()
                 slot.lock.release()
 
-    def release(self, keep: Iterable[ControlLine], lit: Iterable[Bus] = ()) -> None:
-        """Let go of all other lines. Supplies are switched off, except those of lit buses."""
+    def release(self, keep: Iterable[ControlLine], lit: Iterable[Bus] = ()) -> list[ControlLine]:
+        """Let go of all other lines. Switch off and return the supplies that no lit bus needs."""
+        switched_off = []
         in_use = {self._places.get(control.line) for control in keep}
         needed = {self._places.get(bus.supply.line) for bus in lit if bus.supply}
         for place, slot in list(self._slots.items()):
@@ -105,7 +113,9 @@ class Sequencer:
                 if slot.line and slot.control and is_supply and place not in needed:
                     with suppress(DeviceError):
                         slot.line.set(slot.control.active_low)
+                        switched_off.append(slot.control)
                 slot.close()
+        return switched_off
 
     def _switch_on(self, supply: ControlLine) -> None:
         slot = self._slot(supply.line)

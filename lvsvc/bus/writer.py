@@ -1,39 +1,40 @@
-"""Writing to the chips of one bus: opening its device, powering up, and sending what changed."""
+"""Writing to the chips of one bus: starting them dark, sending what changed, and noting faults."""
 
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 
-from lvsvc.board import protocols
 from lvsvc.board.model import Bus
+from lvsvc.bus.connection import Connection
 from lvsvc.bus.contents import BusContents
+from lvsvc.bus.departing import Departing
 from lvsvc.bus.health import Health
 from lvsvc.bus.sequencer import Sequencer
+from lvsvc.bus.status import DepartingChip
 from lvsvc.chips.driver import Driver
-from lvsvc.core.chip import Trust
+from lvsvc.core.chip import CoreChip, Trust
 from lvsvc.core.loop import Loop
-from lvsvc.core.port import Port, PythonPort
-from lvsvc.transport.base import DeviceError, DeviceGoneError, Platform, Transport
-from lvsvc.transport.native import NativeTransport, write_error
+from lvsvc.transport.base import DeviceError, DeviceGoneError, Platform
+from lvsvc.transport.native import write_error
 
 
 def _place(driver: Driver) -> tuple[int, str]:
     return driver.config.address, driver.config.setup.model
 
 
-def _controls(bus: Bus, driver: Driver) -> list[object]:
+def _power_source(bus: Bus, driver: Driver) -> list[object]:
     """If one of these changes, the chip may have lost its registers."""
-    return [each and (each.line.pin, each.active_low) for each in (bus.supply, driver.config.reset)]
+    controls = (bus.supply, driver.config.reset)
+    return [bus.wiring._replace(speed_hz=0), *(c and (c.line.pin, c.active_low) for c in controls)]
 
 
 @contextmanager
-def _blanked(drivers: Iterable[Driver]) -> Iterator[None]:
-    lit = [driver.core for driver in drivers if not driver.core.is_blanked]
-    for chip in lit:
+def _blanked(chips: Collection[CoreChip]) -> Iterator[None]:
+    for chip in chips:
         chip.is_blanked = True
     try:
         yield
     finally:
-        for chip in lit:
+        for chip in chips:
             chip.is_blanked = False
 
 
@@ -44,12 +45,16 @@ class Writer:
         self.contents = contents
         self.loop = Loop(contents.mixer.inbox, contents.mixer, contents.encoder)
         self.health = Health(contents.config.name)
+        self.connection: Connection | None = None
+        self.departing = Departing()
+        # The addresses of the board's chips that have taken a write, and so may be lit by us.
+        self.reached: frozenset[int] = frozenset()
         self._platform = platform
         self._sequencer = sequencer
-        self._transport: Transport | None = None
-        self._port: Port | None = None
-        self._is_powered = False
         self._uninitialised = set(contents.drivers)
+        self._line_faults: Collection[str] = ()
+        for driver in contents.drivers:
+            driver.core.assume_load(driver.most_load_ua)
 
     @property
     def config(self) -> Bus:
@@ -60,37 +65,37 @@ class Writer:
         return self.contents.drivers
 
     @property
-    def is_initialised(self) -> bool:
-        return not self._uninitialised
+    def flash_driver(self) -> Driver | None:
+        return next((driver for driver in self.drivers if driver.flash), None)
 
-    def take_over(self, drivers: Collection[Driver]) -> None:
-        """These chips are running already, so they get no reset pulse and no dark frame."""
-        self._uninitialised.difference_update(drivers)
-        for driver in drivers:
+    def load_besides_ua(self, driver: Driver) -> float:
+        """The most that all other chips may be drawing."""
+        others = [other.core for other in self.drivers if other is not driver]
+        return sum(chip.most_ua for chip in (*others, *self.departing.cores))
+
+    def take_over(self, running: Collection[Driver], departing: Iterable[DepartingChip]) -> None:
+        """The running chips get no reset pulse and no dark frame."""
+        self._uninitialised.difference_update(running)
+        self.reached |= {driver.core.address for driver in running}
+        for driver in running:
             self.contents.encoder.recall(driver.core)
-        self._sequencer.spare(driver.config.reset for driver in drivers if driver.config.reset)
+        self._sequencer.spare(driver.config.reset for driver in running if driver.config.reset)
+        for chip in departing:
+            self.contents.encoder.recall(self.departing.add(chip))
+        self._sort_out_departing()
 
-    def open(self) -> Port:
-        if self.config.wiring.has_vanished:
-            raise DeviceGoneError("its device-tree node is gone")
-        if self._port is None:
-            transport = self._transport = self._platform.open_bus(self.config)
-            self.contents.encoder.cost = transport.cost
-            if isinstance(transport, NativeTransport):
-                self._port = transport.port
-            else:
-                self._port = PythonPort(
-                    transport.send, self.config.wiring.protocol == protocols.I2C
-                )
-        return self._port
+    def open(self) -> Connection:
+        if self.connection is None:
+            self.connection = Connection(self.config, self._platform, self._sequencer)
+            self.contents.encoder.cost = self.connection.cost
+        return self.connection
 
     def wait(self, deadline_ns: int | None) -> None:
         """Wait until there is something to do. Meanwhile the core may send frames by itself."""
-        is_native = isinstance(self._transport, NativeTransport)
+        connection, has_fault = self.connection, self.health.retry_ns is not None
+        port = connection.port if connection and connection.is_native and not has_fault else None
         with self._noting_faults():
-            self.loop.run(
-                self._port if is_native and not self.health.bus_error else None, deadline_ns
-            )
+            self.loop.run(port, deadline_ns)
 
     def flush(self, retry: bool = False, only: Collection[Driver] | None = None) -> None:
         """Bring the chips up to date. Those that have failed are left alone, unless `retry`."""
@@ -98,48 +103,81 @@ class Writer:
             self.loop.rehearse()
             return
         errors = self.health.chip_errors
-        paused = [
+        paused = {
             driver
             for driver in (self.drivers if errors or only is not None else ())
             if (driver.name in errors and not retry) or (only is not None and driver not in only)
-        ]
+        }
+        with_departing = only is None and (retry or self.health.retry_ns is None)
         with self._noting_faults():
-            port = self._connect()
-            failures = self._start_dark(port) if self._uninitialised else {}
-            failures |= self._send(port, [*paused, *failures])
-            if failures or retry:
+            line_faults = self._power_up(retry)
+            # A chip that may be lit is written even so, since it must be possible to turn it off.
+            paused |= {
+                d
+                for d in self._uninitialised
+                if d.name in line_faults and d.core.address not in self.reached
+            }
+            failures = self._start_dark(paused, with_departing) if self._uninitialised else {}
+            failures |= self._send({*paused, *failures}, with_departing)
+            self._drop_dark(with_departing)
+            if line_faults and len(line_faults) == len(self.drivers):
+                raise next(iter(line_faults.values()))
+            if failures or retry or line_faults or self.departing:
                 untried = {d.name: errors[d.name] for d in paused if d.name in errors}
-                self.health.bus_worked(untried | {d.name: why for d, why in failures.items()})
+                untried |= {name: str(fault) for name, fault in line_faults.items()}
+                failed = {driver.name: why for driver, why in failures.items()}
+                self.health.bus_worked(untried | failed, must_retry=bool(self.departing))
+        self._drop_dark(with_departing)
 
     def adopt(self, contents: BusContents) -> None:
-        """Follow a changed board. Chips that stay where they are do not blink."""
-        config, encoder = contents.config, contents.encoder
-        rewired = config.wiring._replace(speed_hz=0) != self.config.wiring._replace(speed_hz=0)
-        places = set() if rewired else set(map(_place, contents.drivers))
-        leaving = [driver for driver in self.drivers if _place(driver) not in places]
-        if leaving and self._transport:
-            with _blanked(leaving):
+        """Follow a changed board on the same device. Chips that stay do not blink."""
+        config, encoder, had_limits = (
+            contents.config,
+            contents.encoder,
+            self.contents.encoder.has_limits,
+        )
+        if config.wiring.has_vanished and self.connection:
+            with _blanked([driver.core for driver in self.drivers]):
                 self.flush(retry=True)
-        running = {_place(d): d for d in set(self.drivers) - {*leaving, *self._uninitialised}}
-        self._uninitialised = set()
+        before = {_place(d): d for d in self.drivers if d.core.address in self.reached}
+        self.reached, self._uninitialised, were_uninitialised = (
+            frozenset(),
+            set(),
+            self._uninitialised,
+        )
         for driver in contents.drivers:
-            old = running.get(_place(driver))
-            if old is None or _controls(self.config, old) != _controls(config, driver):
-                self.mark_reset([driver])
-            elif old is not driver:
+            old = before.pop(_place(driver), None)
+            if old:
+                self.reached |= {driver.core.address}
+                if old.flash and driver.flash:
+                    driver.flash.preset = old.flash.preset
                 driver.core.take_over_from(old.core)
+            if not (old and had_limits):
+                # Nobody has kept track of its load.
+                driver.core.assume_load(driver.most_load_ua)
+                if encoder.has_limits:
+                    driver.core.trust = Trust.UNKNOWN
+            if (
+                not old
+                or old in were_uninitialised
+                or _power_source(self.config, old) != _power_source(config, driver)
+            ):
+                self.mark_reset([driver])
+        for (address, model), old in before.items():
+            most_ua = old.core.most_ua if had_limits else old.most_load_ua
+            self.departing.add(DepartingChip(old.name, address, model, most_ua))
         if config.wiring != self.config.wiring:
             self.close()
-        if self._transport:
-            encoder.cost = self._transport.cost
-        if encoder.has_limits and not self.contents.encoder.has_limits:
-            # Nobody has kept track of their loads.
-            for driver in contents.drivers:
-                driver.core.trust = Trust.UNKNOWN
-                driver.core.assume_load(driver.full_load_ua)
-        self.contents, self._is_powered = contents, False
+        if self.connection:
+            encoder.cost = self.connection.cost
+        self.contents = contents
+        self._sort_out_departing()
         self.loop.show(contents.mixer, encoder)
         self.health.forget_all_but([driver.name for driver in contents.drivers])
+
+    def note_flash(self, driver: Driver, code: int) -> None:
+        """Record what the guard writes."""
+        self.contents.encoder.note_output(driver.core, driver.require_flash().output, code)
 
     def wire_ns(self, bits: int) -> int:
         return bits * 1_000_000_000 // self.config.wiring.speed_hz
@@ -150,33 +188,53 @@ class Writer:
             self._uninitialised.add(driver)
 
     def check_presence(self) -> None:
-        if self._transport and not self._transport.is_present():
+        if self.connection and not self.connection.is_present():
             self._fail(DeviceGoneError(f"{self.config.wiring} is gone"))
-        elif self._is_powered and not self._sequencer.holds_lines_of(self.config):
+        elif self.connection and self.connection.has_lost_a_line():
             self._fail(DeviceGoneError("the gpiochip of its reset or supply line is gone"))
 
     def close(self) -> None:
-        if self._transport:
-            self._transport.close()
-        self._transport, self._port, self._is_powered = None, None, False
+        if self.connection:
+            self.connection.close()
+        self.connection = None
 
-    def _connect(self) -> Port:
-        port = self.open()
-        if not self._is_powered:
-            self._sequencer.power_up(self.config)
-            self._is_powered = True
-        return port
+    def _sort_out_departing(self) -> None:
+        """A chip that is back on the board is started dark, like any new one."""
+        taken = {driver.core.address for driver in self.drivers}
+        self.reached |= {chip.address for chip in self.departing} & taken
+        self.departing.discard(taken)
+        self.contents.encoder.set_departing(self.departing.cores)
 
-    def _start_dark(self, port: Port) -> dict[Driver, str]:
+    def _drop_dark(self, were_tried: bool) -> None:
+        if were_tried and self.departing and self.departing.drop_dark():
+            self._sort_out_departing()
+
+    def _power_up(self, retry: bool) -> dict[str, DeviceError]:
+        faults = self.open().power_up(self.config, retry)
+        for driver in self.drivers if self._line_faults else ():
+            if driver.name in self._line_faults and driver.name not in faults:
+                driver.core.trust = Trust.UNKNOWN  # its line may just have been pulsed
+        self._line_faults = faults
+        return faults
+
+    def _start_dark(self, paused: set[Driver], with_departing: bool) -> dict[Driver, str]:
         """After power-on or a reset, every register is written before there is any light."""
-        with _blanked(self._uninitialised):
-            failures = self._send(port, set(self.drivers) - self._uninitialised)
-        self._uninitialised.clear()
+        tried = self._uninitialised - paused
+        if not tried:
+            return {}
+        with _blanked([driver.core for driver in tried]):
+            failures = self._send(set(self.drivers) - tried, with_departing)
+        started = tried - failures.keys()
+        self._uninitialised -= started
+        self.reached |= {driver.core.address for driver in started}
         return failures
 
-    def _send(self, port: Port, paused: Iterable[Driver]) -> dict[Driver, str]:
-        """Returns the chips that did not answer, and why."""
-        reasons = self.loop.flush(port, [driver.core for driver in paused])
+    def _send(self, paused: Iterable[Driver], with_departing: bool) -> dict[Driver, str]:
+        """Returns the board's chips that did not answer, and why."""
+        cores = [driver.core for driver in paused] + (
+            [] if with_departing else self.departing.cores
+        )
+        reasons = self.loop.flush(self.open().port, cores)
         if not reasons:
             return {}
         return {d: reasons[d.core.address] for d in self.drivers if d.core.address in reasons}
@@ -191,7 +249,7 @@ class Writer:
             self._fail(write_error(self.config.wiring, error))
 
     def _fail(self, error: DeviceError) -> None:
-        if self._transport and not self._transport.is_present():
+        if self.connection and not self.connection.is_present():
             error = DeviceGoneError(str(error))
         self.loop.fail_all()
         if isinstance(error, DeviceGoneError):

@@ -5,7 +5,9 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from lvsvc.board.model import Chip
+from lvsvc.chips import family_of
 from lvsvc.chips.currents import highest_code
+from lvsvc.chips.family import RegisterWrite
 from lvsvc.chips.flash import Flash
 from lvsvc.core.chip import CoreChip
 from lvsvc.errors import InvalidArgsError, NotSupportedError
@@ -15,17 +17,17 @@ from lvsvc.text import milliamps
 class Driver(ABC):
     """Only its bus's thread changes a driver. Any thread may read it, or check arguments."""
 
-    core_family: str  # its table in csrc/chips/families.h
     register_count: int
     flash: Flash | None = None
 
     def __init__(self, config: Chip) -> None:
         self.config = config
         self.name = config.name
+        self._family = family_of(config.setup.model)
         # What clients have changed, as the saved state has it. It is replaced, never edited.
         self.settings: dict[str, Any] = {}
         outputs = [output for led in config.leds for output in led.outputs]
-        self.core = CoreChip(self.core_family, config.address, outputs, config.gamma)
+        self.core = CoreChip(self._family.core_family, config.address, outputs, config.gamma)
 
     @property
     def registers(self) -> bytes:
@@ -37,6 +39,21 @@ class Driver(ABC):
         """With every LED at level 255, before any limit."""
         return self.core.full_load_ua
 
+    @property
+    @abstractmethod
+    def most_load_ua(self) -> float:
+        """With every output full on at its highest current, as an unknown state may be."""
+
+    @property
+    def safe_off_writes(self) -> Sequence[RegisterWrite]:
+        """For a chip with a flash, the first of them is to the flash's register."""
+        return self._family.safe_off_writes(self.config.setup.model, self.config.address)
+
+    @property
+    def flash_code(self) -> int:
+        """As last written."""
+        return self.registers[self.flash.output] if self.flash else 0
+
     def darken(self, except_leds: Collection[str] = ()) -> None:
         """Turn LEDs off for good, since the chip is about to be left alone."""
         for led in self.config.leds:
@@ -45,7 +62,7 @@ class Driver(ABC):
                     self.core.disconnect(output)
         # A flash is never left on, not even as a torch.
         if self.flash:
-            self.core.set_strobe(self.flash.output, 0)
+            self.core.cancel_strobe()
             self.core.disconnect(self.flash.output)
 
     @property

@@ -39,6 +39,8 @@ class Family(FamilyRules[SetupT]):
     only inside make_driver(), so that a board can be read without the C module.
     """
 
+    # The name of its table of operations in csrc/chips/families.h, after lv_family_.
+    core_family: str
     # What `check` calls each of the driver's currents, unless they are red, green and blue.
     current_names: tuple[str, ...] = ()
     # What `doctor` advises when a chip does not acknowledge on I2C.

@@ -11,5 +11,5 @@ def run(arguments: Namespace) -> int:
         arguments.config, arguments.device_tree, arguments.runtime_dir, arguments.dark
     )
     for problem in problems:
-        print(f"lvsvc: a flash may still be lit: {problem}", file=sys.stderr)
+        print(f"lvsvc: {problem}", file=sys.stderr)
     return 1 if problems else 0

@@ -13,9 +13,7 @@ from lvsvc.ipc import names
 
 log = logging.getLogger("lvsvc.client")
 
-# A service that is stopping closes its streams first, and answers calls until its buses have
-# stopped. So only one that still answers this much later has closed a stream on purpose.
-_DOUBT_S = 1.0
+_LOG_AFTER_S = 2.0
 _EAGER_S, _EAGER_PAUSE_S, _PATIENT_PAUSE_S = 10.0, 0.05, 0.5
 
 
@@ -58,16 +56,16 @@ class Opener:
                     if connection.is_closed:  # a stream may outlive its client
                         connection = Connection(connection.address)
                         stack.callback(connection.close)
-                    if opened := self._attempt(connection, waited_s):
+                    if opened := self._attempt(connection):
                         log.info("the stream is open again")
                         return opened
-                if waited_s > 2 * _DOUBT_S and not has_logged:
+                if waited_s > _LOG_AFTER_S and not has_logged:
                     log.info("waiting for the service")
                     has_logged = True
                 ended.wait(_EAGER_PAUSE_S if waited_s < _EAGER_S else _PATIENT_PAUSE_S)
         return None
 
-    def _attempt(self, connection: Connection, waited_s: float) -> socket.socket | None:
+    def _attempt(self, connection: Connection) -> socket.socket | None:
         if not (server := connection.instance()):
             return None
         try:
@@ -82,6 +80,5 @@ class Opener:
             if connection.instance() == server:
                 raise
             return None
-        if waited_s >= _DOUBT_S:
-            raise Error("the service has ended it")
-        return None
+        # A service that is stopping keeps its streams open until it exits.
+        raise Error("the service has ended it")

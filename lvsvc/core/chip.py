@@ -69,8 +69,11 @@ class CoreChip:
         return int(self._c.strobe_value)
 
     def set_strobe(self, output: int, value: int) -> None:
-        """Give an output a value that no frame or limit changes, until this is set to 0."""
+        """Give an output a value that no frame or limit changes, until cancel_strobe()."""
         self._c.strobe_output, self._c.strobe_value = output, value
+
+    def cancel_strobe(self) -> None:
+        self._c.strobe_value = 0
 
     def set_setup(self, setup: Sequence[int]) -> None:
         """The family's C file says what these bytes mean."""

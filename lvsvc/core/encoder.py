@@ -27,13 +27,19 @@ class Journal:
 
 class Encoder:
     def __init__(self, chips: Sequence[CoreChip], budget_ua: int | None, cost: Cost) -> None:
-        self._chips = tuple(chips)
+        self._own_chips = tuple(chips)
         self._journal: Journal | None = None
-        self._writes = ffi.new("struct lv_write[]", len(chips) * lib.LV_MAX_WRITES_PER_CHIP)
         self._c = encoder = ffi.new("struct lv_encoder *")
-        encoder.chips, encoder.chip_count = [chip._c for chip in chips], len(chips)
-        encoder.writes, encoder.cost, encoder.budget_ua = self._writes, cost, budget_ua or 0
+        encoder.cost, encoder.budget_ua = cost, budget_ua or 0
+        self.set_departing(())
         encoder.has_limits = bool(budget_ua) or any(chip.allowance_ua for chip in chips)
+
+    def set_departing(self, chips: Sequence[CoreChip]) -> None:
+        """Also write and count these chips, which take no part of the frame."""
+        all_chips = (*self._own_chips, *chips)
+        self._writes = ffi.new("struct lv_write[]", len(all_chips) * lib.LV_MAX_WRITES_PER_CHIP)
+        self._c.chips, self._c.chip_count = [chip._c for chip in all_chips], len(all_chips)
+        self._c.writes, self._c.planned, self._chips = self._writes, 0, all_chips
 
     @property
     def has_limits(self) -> bool:
@@ -59,14 +65,17 @@ class Encoder:
         self._journal, self._c.journal = journal, journal._c
 
     def recall(self, chip: CoreChip) -> None:
-        """Learn a running chip's bounds from the journal. Without one, it may hold anything."""
+        """Learn a running chip's bounds from the journal. Without one, the assumed load stays."""
         chip._c.least = list(Journal.BLANK) * lib.LV_REGISTERS
-        chip.assume_load(chip.full_load_ua)
         if self._journal:
             bounds = self._journal._c[chip.address]
             chip._c.least = list(bounds.least[0 : lib.LV_REGISTERS])
             if bounds.most_ua >= 0:
                 chip.assume_load(bounds.most_ua)
+
+    def note_output(self, chip: CoreChip, output: int, value: int) -> None:
+        """Record that someone else wrote this output, whose register has the same index."""
+        lib.lv_encoder_note_output(self._c, chip._c, output, value)
 
     def encode(self, levels: bytes) -> list[Write]:
         """The writes for one frame, which then count as sent. A running bus uses a Loop."""

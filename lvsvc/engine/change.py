@@ -6,15 +6,17 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Protocol
 
-from lvsvc.board.model import Board, Bus
+from lvsvc.board.model import Board, Bus, Wiring
 from lvsvc.bus.contents import BusContents
 from lvsvc.bus.controller import BusController
+from lvsvc.bus.status import BusStatus
 from lvsvc.chips import make_driver
 from lvsvc.core.encoder import Encoder, Journal
 from lvsvc.core.inbox import Inbox
 from lvsvc.core.mixer import Mixer
 from lvsvc.engine.futures import all_done
 from lvsvc.engine.inventory import Inventory, RunningBus
+from lvsvc.engine.leaving import LeavingBuses
 from lvsvc.mixer import led_state
 from lvsvc.mixer.spans import BusMixer
 from lvsvc.mixer.streams import FrameStore
@@ -27,9 +29,11 @@ class Recorder(Protocol):
     @property
     def streams(self) -> FrameStore: ...
 
-    def record(self, contents: BusContents, is_initialised: bool) -> None: ...
+    def record(self, status: BusStatus) -> None: ...
 
     def forget(self, bus_name: str) -> None: ...
+
+    def forget_leaving(self, bus_name: str, wiring: Wiring) -> None: ...
 
     def journal(self, bus_name: str) -> Journal | None: ...
 
@@ -54,7 +58,8 @@ class Change:
         self._undo = undo
         self.after = Inventory(board, map(self._make_bus, board.buses))
         self._remade = [b for b in self.after.buses.values() if b not in before.buses.values()]
-        self._arriving = [b.controller for b in self._remade if b.config.name not in before.buses]
+        running = [bus.controller for bus in before.buses.values()]
+        self._arriving = [bus.controller for bus in self._remade if bus.controller not in running]
 
     async def open_devices(self, fatal: type[DeviceError]) -> None:
         """Any other fault of a device is left for its bus to report and retry."""
@@ -78,26 +83,31 @@ class Change:
                 if not (old and led_state.carry_over(old.capture(), mixer, position, now_ns)):
                     led_state.start_fresh(mixer, position, now_ns)
 
-    async def finish(self) -> None:
+    async def finish(self, leaving: LeavingBuses) -> None:
         """Have the buses' threads follow. This fails only if one of them crashes."""
-        before, after = self._before.buses, self.after.buses
-        changed = [bus for bus in self._remade if bus.config.name in before]
-        leaving = [bus.controller for name, bus in before.items() if name not in after]
+        staying = [bus.controller for bus in self.after.buses.values()]
+        gone = [bus for bus in self._before.buses.values() if bus.controller not in staying]
+        changed = [bus for bus in self._remade if bus.controller not in self._arriving]
         adopted = all_done([bus.controller.adopt(bus.contents) for bus in changed])
         # Those that leave go first, since a new bus may take over their device.
-        stopped = all_done([controller.stop(()) for controller in leaving])
-        await asyncio.wait([stopped])
+        left = asyncio.gather(*(leaving.add(bus.config, bus.controller) for bus in gone))
+        await asyncio.wait([left])
+        for controller in self._arriving:
+            await leaving.hand_over_to(controller)
         # Not after the adoptions: a reset that is queued behind one may be waiting for a new bus.
         started = all_done([controller.start() for controller in self._arriving])
-        await asyncio.gather(adopted, stopped, started)
-        for controller in leaving:
+        await asyncio.gather(adopted, left, started)
+        for name in self._before.buses.keys() - self.after.buses.keys():
             if self._recorder:
-                self._recorder.forget(controller.name)
+                self._recorder.forget(name)
 
     def _make_bus(self, config: Bus) -> RunningBus:
         old = self._before.buses.get(config.name)
         if old and old.config == config:
             return old
+        had_limits = old is not None and old.contents.encoder.has_limits
+        if old and not old.config.wiring.is_same_device(config.wiring):
+            old = None  # the old bus leaves, and a new one takes its name
         unchanged = {
             d.name: d for d in (old.contents.drivers if old else ()) if d.config in config.chips
         }
@@ -106,7 +116,7 @@ class Change:
             [d.core for d in drivers], config.budget_ua, COSTS[config.wiring.protocol]
         )
         if self._recorder and encoder.has_limits:
-            if not (old and old.contents.encoder.has_limits):
+            if not had_limits:
                 self._undo.callback(self._recorder.close_journal, config.name)
             if journal := self._recorder.journal(config.name):
                 encoder.keep_journal(journal)

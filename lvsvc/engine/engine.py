@@ -14,6 +14,7 @@ from typing import Any
 from lvsvc.board import triggers
 from lvsvc.board.model import Board
 from lvsvc.bus.reset import reset
+from lvsvc.chips.flash import StrobePreset
 from lvsvc.engine.futures import Done, all_done
 from lvsvc.engine.inventory import RunningBus, RunningChip, RunningLed
 from lvsvc.engine.runner import Runner
@@ -147,9 +148,10 @@ class Engine:
         action = partial(chip.driver.set_pwm_code, chip.driver.pwm_code(period_us))
         return self._announce(chip, chip.bus.controller.submit(action, chip.span.chips))
 
-    def preset_strobe(self, chip: RunningChip, microamps: int, duration_us: int) -> None:
+    def preset_strobe(self, chip: RunningChip, preset: StrobePreset) -> Done:
         """Keep the values for the next strobe that comes through an LED node."""
-        chip.flash.preset_ua, chip.flash.preset_us = microamps, duration_us
+        chip.flash.preset = preset
+        return all_done([chip.bus.controller.submit()])
 
     def strobe(self, chip: RunningChip, microamps: int, duration_us: int) -> Done:
         code = chip.driver.strobe_code(microamps, duration_us)
@@ -165,7 +167,7 @@ class Engine:
 
     def stop_strobe(self, chip: RunningChip) -> Done:
         chip.driver.require_flash()
-        return self._announce(chip, chip.bus.controller.stop_strobe(chip.driver))
+        return self._announce(chip, chip.bus.controller.stop_strobe(chip.span.chips))
 
     def reset(self, chips: Sequence[RunningChip]) -> Done:
         buses = {bus.controller: bus.contents.drivers for bus in self.buses.values()}

@@ -3,7 +3,7 @@
 import asyncio
 import time
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from functools import partial
 
 from lvsvc.board.model import Board
@@ -16,7 +16,8 @@ from lvsvc.engine.change import Change, Recorder
 from lvsvc.engine.events import Events
 from lvsvc.engine.futures import Done, all_done
 from lvsvc.engine.inventory import Inventory
-from lvsvc.errors import Error
+from lvsvc.engine.leaving import LeavingBuses
+from lvsvc.errors import Error, IoError
 from lvsvc.mixer.layers import Layers
 from lvsvc.mixer.spans import Span
 from lvsvc.mixer.streams import Streams
@@ -30,6 +31,9 @@ class Runner:
         self._recorder = recorder
         self.events = Events()
         self.sequencer = Sequencer(platform)
+        self.leaving = LeavingBuses(
+            self._make_controller, recorder.forget_leaving if recorder else lambda *_: None
+        )
         self.layers = Layers()
         self.streams = Streams(
             self.layers, self.flush, self._offer_stream, recorder.streams if recorder else None
@@ -52,7 +56,7 @@ class Runner:
     def start(self) -> Done:
         """Ends when every bus is either initialised or known to be faulty."""
         del self._first_change
-        return all_done(controller.start() for controller in self._controllers)
+        return all_done(controller.start() for controller in self._all_controllers)
 
     def flush(self, spans: Iterable[Span]) -> Done:
         """Ends when the spans have been written."""
@@ -74,7 +78,7 @@ class Runner:
 
     def recheck(self) -> None:
         """Devices have come or gone."""
-        for controller in self._controllers:
+        for controller in self._all_controllers:
             controller.recheck()
 
     async def apply(self, board: Board) -> None:
@@ -96,27 +100,40 @@ class Runner:
             self.events.on_new_leds(before.leds)
             self.events.on_board_change()
         finally:
-            await change.finish()
+            await change.finish(self.leaving)
         in_use = [line for bus in board.buses for line in bus.control_lines]
-        await asyncio.to_thread(self.sequencer.release, in_use)
+        await self.leaving.dismiss_unpowered(
+            await asyncio.to_thread(self.sequencer.release, in_use)
+        )
         self.recheck()  # a new bus may have found its device or lines still held
         await self.ping()
         self.events.on_board_change()
 
-    async def stop(self, for_restart: bool = False) -> None:
-        """Apply on-exit; or, for a restart, leave all but the flashes as they are."""
+    def stop_strobes(self) -> None:
+        for bus in self.inventory.buses.values():
+            if bus.config.has_flash:
+                bus.controller.stop_strobe(None)
+
+    async def stop(self, for_restart: bool = False) -> list[str]:
+        """Apply on-exit; for a restart, turn only flashes off. Returns what may still be lit."""
         self.streams.freeze(for_restart)
         held = {
             bus: bus.config.led_names if for_restart else bus.config.held_leds
             for bus in self.inventory.buses.values()
         }
-        with suppress(Error):
-            await all_done(bus.controller.stop(leds) for bus, leds in held.items())
+        stopped = [bus.controller.stop(leds) for bus, leds in held.items()]
+        stopped += [controller.stop(()) for controller in self.leaving.controllers]
+        outcomes = await asyncio.gather(*map(asyncio.wrap_future, stopped), return_exceptions=True)
         self.sequencer.release([], lit=[bus.config for bus, leds in held.items() if leds])
+        return [str(outcome) for outcome in outcomes if isinstance(outcome, IoError)]
 
     @property
     def _controllers(self) -> list[BusController]:
         return [bus.controller for bus in self.inventory.buses.values()]
+
+    @property
+    def _all_controllers(self) -> list[BusController]:
+        return [*self._controllers, *self.leaving.controllers]
 
     def _prepare(self, board: Board, undo: ExitStack) -> Change:
         return Change(self.inventory, board, self._make_controller, self._recorder, undo)

@@ -91,8 +91,9 @@ class Streams:
         self._offer_to_bus = offer_to_bus
         self._store = store or _NoStore()
         self._open: dict[str, Stream] = {}
-        self._held: dict[str, StreamRecord] = {}
+        self._held: dict[str, tuple[StreamRecord, StreamFrames]] = {}
         self._being_read: set[Stream] = set()
+        self._is_frozen = False
         self._numbers = itertools.count(1)
 
     def open(self, target: Target, options: Options) -> socket.socket:
@@ -111,7 +112,14 @@ class Streams:
             undo.enter_context(ours)
             undo.enter_context(theirs)
             layer = self._layers.claim(name, options)
-            stream = Stream(ours, layer, options, self._store.create(record._replace(layer=name)))
+            record, (held, frames) = record._replace(layer=name), self._held.pop(name, (None, None))
+            # With the same file, the held frame also outlives a restart before the next one comes.
+            stream = Stream(
+                ours,
+                layer,
+                options,
+                frames if frames and held == record else self._store.create(record),
+            )
             stream.route(target)
             undo.pop_all()
         layer.is_stream, self._open[name] = True, stream
@@ -127,7 +135,7 @@ class Streams:
             return
         layer = self._layers.claim(record.layer, Options(priority=record.priority))
         _show(target, layer, levels, WriteOptions(record.fade_ms * 1_000_000, HOLD_NS))
-        self._held[record.layer], frames.expires_ns = record, now_ns + HOLD_NS
+        self._held[record.layer], frames.expires_ns = (record, frames), now_ns + HOLD_NS
         asyncio.get_running_loop().call_later(HOLD_NS / 1e9, self._end_hold, record.layer)
 
     def close(self, name: str, fade_ms: int | None = None) -> list[Span]:
@@ -153,14 +161,18 @@ class Streams:
                 self.close(name)
 
     def freeze(self, for_restart: bool) -> None:
-        """End every stream, but leave its last frame for the chips that hold."""
+        """Show no more frames, but leave the last ones for the chips that hold.
+
+        The sockets stay open until the process exits, so that clients can tell this from a release.
+        """
+        self._is_frozen = True
         if not for_restart:
             for name in *self._open, *self._held:
                 self._store.remove(name)
         while self._open:
             _, stream = self._open.popitem()
             with stream.reader.paused():
-                self._detach(stream)
+                stream.reader.route([])
             if stream.reader.frames.showing(time.monotonic_ns()):
                 # Its client cannot send during the restart, so that time does not count.
                 stream.reader.frames.expires_ns = 0
@@ -198,9 +210,8 @@ class Streams:
 
     def _take_held(self, wanted: str | None, record: StreamRecord) -> str | None:
         """The name of the held layer that this stream goes on with, if there is one."""
-        for name, held in self._held.items():
+        for name, (held, _) in self._held.items():
             if name == wanted or (wanted is None and held._replace(layer="") == record):
-                del self._held[name]
                 if held.priority != record.priority:
                     self._flush(self._layers.release(name, map(whole, self._layers.mixers), 0))
                 return name
@@ -243,6 +254,8 @@ class Streams:
             threading.Thread(target=follow, name=stream.layer.name, daemon=True).start()
 
     def _finish(self, stream: Stream) -> None:
+        if self._is_frozen:
+            return
         if self._open.get(stream.layer.name) is stream:
             if not stream.reader.is_closed:  # the bus that was reading it has left the board
                 self._start_reading(stream)

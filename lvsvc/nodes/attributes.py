@@ -80,17 +80,18 @@ def _delays(any_base: bool) -> dict[str, Attribute]:
     return {key: _setting(key, parse) for key in ("delay_on", "delay_off")}
 
 
-def _store_flash_brightness(folder: Folder, data: bytes) -> None:
+def _store_flash_brightness(folder: Folder, data: bytes) -> Done:
     wanted_ua, flash = values.unsigned(data), folder.flash
     steps_ua = [step for step in flash.steps_ua if 0 < step <= flash.max_ua]
     nearest_ua = min(reversed(steps_ua), key=lambda step: abs(step - wanted_ua))
-    folder.engine.preset_strobe(folder.led.chip, nearest_ua, flash.preset_us)
+    return folder.engine.preset_strobe(folder.led.chip, flash.preset._replace(microamps=nearest_ua))
 
 
-def _store_flash_timeout(folder: Folder, data: bytes) -> None:
+def _store_flash_timeout(folder: Folder, data: bytes) -> Done:
     steps = max(1, (values.unsigned(data) + _TIMEOUT_STEP_US // 2) // _TIMEOUT_STEP_US)
     duration_us = min(steps * _TIMEOUT_STEP_US, folder.flash.max_us)
-    folder.engine.preset_strobe(folder.led.chip, folder.flash.preset_ua, duration_us)
+    preset = folder.flash.preset._replace(duration_us=duration_us)
+    return folder.engine.preset_strobe(folder.led.chip, preset)
 
 
 def _store_flash_strobe(folder: Folder, data: bytes) -> Done:

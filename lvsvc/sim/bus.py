@@ -1,5 +1,6 @@
 """A simulated bus, which hands each byte of a write to the chip that it addresses."""
 
+import threading
 from collections.abc import Callable, Iterable
 
 from lvsvc.chips.simulated import SimChip
@@ -12,6 +13,7 @@ class SimBus:
         self.two_wire = TwoWire(self)
         self.three_wire = ThreeWire(self)
         self.on_store: Callable[[SimChip], None] | None = None  # called after each byte
+        self._i2c_lock = threading.Lock()  # as an adapter, it takes one transaction at a time
         self._position = 0
         self._chip: SimChip | None = None
         self._register: int | None = None
@@ -33,7 +35,8 @@ class SimBus:
 
     def i2c_write(self, address: int, data: Iterable[int]) -> bool:
         """Returns whether a chip acknowledged."""
-        self.begin()
-        for byte in (address * 2, *data):
-            self.take(byte)
-        return self._chip is not None
+        with self._i2c_lock:
+            self.begin()
+            for byte in (address * 2, *data):
+                self.take(byte)
+            return self._chip is not None

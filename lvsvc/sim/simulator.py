@@ -8,8 +8,9 @@ from lvsvc.chips import family_of
 from lvsvc.chips.simulated import SimChip
 from lvsvc.core.wire import Write, frame_2wire, frame_3wire
 from lvsvc.sim.bus import SimBus
+from lvsvc.sim.guard import SimGuard
 from lvsvc.sim.wires import clock_bytes
-from lvsvc.transport.base import COSTS, DeviceError, DeviceGoneError, Line, Transport
+from lvsvc.transport.base import COSTS, DeviceError, DeviceGoneError, Guard, Line, Transport
 
 FAULTS = ("none", "failing", "absent")
 
@@ -54,6 +55,9 @@ class Simulator:
         if not wire.is_present():
             raise DeviceGoneError(f"the simulated {bus.wiring} is absent")
         return wire
+
+    def start_guard(self, bus: Bus, address: int, register: int) -> Guard:
+        return SimGuard(_Wire(self, bus), address, register)
 
     def locate(self, line: GpioLine) -> Hashable:
         return line

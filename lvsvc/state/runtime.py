@@ -3,23 +3,26 @@
 import fcntl
 import logging
 import os
+import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from lvsvc.board.model import Bus
-from lvsvc.bus.contents import BusContents
+from lvsvc.board.model import Bus, Wiring
+from lvsvc.bus.status import BusStatus
 from lvsvc.core.encoder import Journal
 from lvsvc.engine.runner import Runner
 from lvsvc.errors import BusyError
-from lvsvc.state import snapshot
+from lvsvc.state import duties, snapshot
 from lvsvc.state.files import StateFile, members_of
 from lvsvc.state.streams import StreamFiles
 from lvsvc.text import path_element
 from lvsvc.transport.base import EXHAUSTED_ERRNOS
 
 log = logging.getLogger(__name__)
+
+VERSION = 2
 
 
 def _boot_id() -> str:
@@ -50,37 +53,43 @@ class RuntimeState:
         os.close(self._lock)
 
     def documents(self) -> Iterator[tuple[StateFile, dict[str, Any]]]:
-        """Those of this boot, the newest last."""
+        """Those of this boot, in the current format, the newest last."""
         for path in sorted(self._folder.glob("*.json"), key=lambda path: path.lstat().st_mtime_ns):
-            file = StateFile(path, durable=False)
-            if (document := file.read()) and document.get("origin") == self._origin:
-                yield file, document
+            file, current = StateFile(path, durable=False, version=VERSION), None
+            with file.guarded():
+                if (document := file.read()) and document.get("origin") == self._origin:
+                    current = duties.migrate(document)
+            if current:
+                yield file, current
 
     def restore(self, runner: Runner) -> None:
         """Before the buses start."""
-        for file, document in self.documents():
+        for file, document in list(self.documents()):
             with file.guarded():
-                bus = runner.inventory.buses.get(document["bus"])
-                if bus and document["initialised"] and document["wiring"] == str(bus.config.wiring):
-                    places = list(document["chips"].values())
-                    running = [
-                        driver
-                        for driver in bus.contents.drivers
-                        if [driver.config.address, driver.config.setup.model] in places
-                    ]
-                    bus.controller.take_over(running)
-                snapshot.restore(runner, document)
-                if bus is None:
-                    self.forget(document["bus"])
+                duties.restore(runner, document, chips_outlive_us=not self._origin["simulated"])
+                if "leds" in document:
+                    snapshot.restore(runner, document)
+                    if document["bus"] not in runner.inventory.buses:
+                        self.forget(document["bus"])
+                elif (wiring := duties.wiring_of(document)) and not any(
+                    wiring == controller.wiring for controller in runner.leaving.controllers
+                ):
+                    self.forget_leaving(document["bus"], wiring)
         self.streams.restore(runner)
 
-    def record(self, contents: BusContents, is_initialised: bool) -> None:
+    def record(self, status: BusStatus) -> None:
         """On the bus's thread, before a call is answered."""
-        bus, mixer = contents.config, contents.mixer
+        contents, bus, mixer = status.contents, status.contents.config, status.contents.mixer
+        if status.is_leaving:
+            self._record_leaving(status)
+            return
         if bus.name not in self._files or self._files[bus.name][0] is not bus:
-            fixed = f"{members_of({'origin': self._origin})}, {snapshot.of_board(bus)}"
-            file = StateFile(self._path(bus.name, "json"), durable=False)
-            self._files[bus.name] = bus, fixed, file
+            fixed = members_of({"origin": self._origin, **duties.of_board(contents)})
+            file = StateFile(self._path(bus.name, "json"), durable=False, version=VERSION)
+            self._files[bus.name] = bus, f"{fixed}, {snapshot.of_board(bus)}", file
+            if not contents.encoder.has_limits:
+                # Nothing keeps the journal up now, so it would mislead a later board.
+                self._drop_journal(bus.name)
         _, fixed, file = self._files[bus.name]
         # One lock around both, so that an LED and its trigger belong together.
         with mixer.locked():
@@ -88,17 +97,20 @@ class RuntimeState:
             if version != (mixer, mixer.trigger_changes):
                 triggers = snapshot.of_triggers(mixer)
                 self._triggers[bus.name] = (mixer, mixer.trigger_changes), triggers
-            moment = snapshot.of_moment(contents, is_initialised)
-        file.write(f"{fixed}, {triggers}, {moment}")
+            moment = snapshot.of_moment(contents)
+        file.write(f"{fixed}, {triggers}, {moment}, {members_of(duties.of_moment(status))}")
 
     def forget(self, bus_name: str) -> None:
         """Once its thread has stopped."""
         self._files.pop(bus_name, None)
         self._triggers.pop(bus_name, None)
-        self.close_journal(bus_name)
-        for suffix in "json", "least":
-            with suppress(OSError):
-                self._path(bus_name, suffix).unlink()
+        self._drop_journal(bus_name)
+        with suppress(OSError):
+            self._path(bus_name, "json").unlink()
+
+    def forget_leaving(self, bus_name: str, wiring: Wiring) -> None:
+        with suppress(OSError):
+            self._leaving_path(bus_name, wiring).unlink()
 
     def journal(self, bus_name: str) -> Journal | None:
         """Mapped memory, so that it is right after a crash in the middle of any frame."""
@@ -120,6 +132,25 @@ class RuntimeState:
     def close_journal(self, bus_name: str) -> None:
         if journal := self._journals.pop(bus_name, None):
             journal.close()
+
+    def _drop_journal(self, bus_name: str) -> None:
+        self.close_journal(bus_name)
+        with suppress(OSError):
+            self._path(bus_name, "least").unlink()
+
+    def _record_leaving(self, status: BusStatus) -> None:
+        bus = status.contents.config
+        if not status.departing:
+            self.forget_leaving(bus.name, bus.wiring)
+            return
+        document = {"origin": self._origin, "bus": bus.name}
+        document |= duties.of_board(status.contents) | duties.of_moment(status)
+        path = self._leaving_path(bus.name, bus.wiring)
+        StateFile(path, durable=False, version=VERSION).write(members_of(document))
+
+    def _leaving_path(self, bus_name: str, wiring: Wiring) -> Path:
+        """A bus of the board may have the same name, on another device."""
+        return self._path(bus_name, f"leaving-{zlib.crc32(str(wiring).encode()):08x}.json")
 
     def _path(self, bus_name: str, suffix: str) -> Path:
         return self._folder / f"{path_element(bus_name)}.{suffix}"

@@ -26,9 +26,6 @@ def of_board(bus: Bus) -> str:
     return members_of(
         {
             "bus": bus.name,
-            "device": bus.wiring.device,
-            "wiring": str(bus.wiring),
-            "chips": {chip.name: [chip.address, chip.setup.model] for chip in bus.chips},
             "default_triggers": {
                 led.name: records.of_trigger(led.default_trigger)
                 for led in bus.leds
@@ -39,12 +36,11 @@ def of_board(bus: Bus) -> str:
     )
 
 
-def of_moment(contents: BusContents, is_initialised: bool) -> str:
+def of_moment(contents: BusContents) -> str:
     """The part that any call may change. The mixer must be locked."""
     mixer = contents.mixer
     return members_of(
         {
-            "initialised": is_initialised,
             "brightness": mixer.master,
             "settings": {d.name: d.settings for d in contents.drivers if d.settings},
             "lamps": b64encode(mixer.export_class_leds()).decode(),

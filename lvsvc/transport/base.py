@@ -2,12 +2,12 @@
 
 import errno
 from collections.abc import Hashable, Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from lvsvc.board import protocols
 from lvsvc.board.model import Bus, GpioLine
 from lvsvc.core.wire import Cost, Write
-from lvsvc.errors import IoError
+from lvsvc.errors import Error, IoError
 
 _GONE = (errno.ENOENT, errno.ENODEV, errno.ESHUTDOWN)
 EXHAUSTED_ERRNOS = (errno.EMFILE, errno.ENFILE, errno.ENOMEM)
@@ -82,10 +82,38 @@ class Line(Protocol):
     def close(self) -> None: ...
 
 
+class GuardError(Error):
+    """The flash guard is not running, so no strobe may be lit."""
+
+
+class FlashWritten(NamedTuple):
+    value: int
+    at_ns: int
+
+
+class Guard(Protocol):
+    """Lights a strobe and ends it on time, whatever the service does. Raises GuardError."""
+
+    @property
+    def is_armed(self) -> bool: ...
+
+    def fire(self, value: int, end_value: int, duration_us: int) -> str | None:
+        """Returns what went wrong with the write, if anything did."""
+
+    def end(self) -> FlashWritten | None:
+        """End the strobe now, unless it has ended. On None, the guard is still trying."""
+
+    def close(self, is_off: bool) -> None:
+        """Unless the flash is known to be off, the guard goes on until it has turned it off."""
+
+
 class Platform(Protocol):
     """Every method raises DeviceError."""
 
     def open_bus(self, bus: Bus) -> Transport: ...
+
+    def start_guard(self, bus: Bus, address: int, register: int) -> Guard:
+        """For the flash whose current is in this register. Also raises GuardError."""
 
     def locate(self, line: GpioLine) -> Hashable:
         """Equal for every spelling of one line."""

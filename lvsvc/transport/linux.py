@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 from lvsvc.board import protocols
 from lvsvc.board.model import Bus, DeviceMatch, GpioLine
-from lvsvc.transport.base import DeviceError, Line, Transport
+from lvsvc.transport.base import DeviceError, Guard, GuardError, Line, Transport
 from lvsvc.transport.node import Node
 from lvsvc.transport.spidev import Spidev
 
@@ -34,6 +34,14 @@ class Linux:
         except DeviceError:
             node.close()
             raise
+
+    def start_guard(self, bus: Bus, address: int, register: int) -> Guard:
+        from lvsvc.transport.guard import GuardProcess
+
+        wiring = bus.wiring
+        if wiring.device is None or wiring.protocol != protocols.I2C:
+            raise GuardError("the flash guard speaks only I2C")
+        return GuardProcess(device_path(wiring.device, wiring.protocol), address, register)
 
     def locate(self, line: GpioLine) -> Hashable:
         from lvsvc.transport import gpio

@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Sequence
 from lvsvc.board.model import Board, Bus, GpioLine
 from lvsvc.chips.describe import describe_write
 from lvsvc.core.wire import Write
-from lvsvc.transport.base import Line, Platform, Transport
+from lvsvc.transport.base import FlashWritten, Guard, Line, Platform, Transport
 
 log = logging.getLogger(__name__)
 
@@ -18,6 +18,9 @@ class Traced:
 
     def open_bus(self, bus: Bus) -> Transport:
         return _TracedTransport(self._platform.open_bus(bus), bus, self._board)
+
+    def start_guard(self, bus: Bus, address: int, register: int) -> Guard:
+        return _TracedGuard(self._platform.start_guard(bus, address, register), bus.name)
 
     def locate(self, line: GpioLine) -> Hashable:
         return self._platform.locate(line)
@@ -45,6 +48,32 @@ class _TracedTransport:
         for write in writes:
             log.info("%s: %s", bus.name, describe_write(*write, chips.get(write.address)))
         return self._transport.send(writes)
+
+
+class _TracedGuard:
+    def __init__(self, guard: Guard, bus_name: str) -> None:
+        self._guard = guard
+        self._bus_name = bus_name
+
+    @property
+    def is_armed(self) -> bool:
+        return self._guard.is_armed
+
+    def fire(self, value: int, end_value: int, duration_us: int) -> str | None:
+        log.info(
+            "%s: the guard writes flash=%d, and flash=%d after %d µs",
+            self._bus_name,
+            value,
+            end_value,
+            duration_us,
+        )
+        return self._guard.fire(value, end_value, duration_us)
+
+    def end(self) -> FlashWritten | None:
+        return self._guard.end()
+
+    def close(self, is_off: bool) -> None:
+        self._guard.close(is_off)
 
 
 class _TracedLine:

@@ -13,6 +13,7 @@ from lvsvc.chips.describe import describe_write
 from lvsvc.cli.main import main
 from lvsvc.errors import NotSupportedError
 from lvsvc.sim.simulator import Simulator
+from lvsvc.state import duties
 from lvsvc.state.files import StateFile
 from lvsvc.state.runtime import RuntimeState
 from support.boards import bus, led, load, lv, ncp, problems, table
@@ -135,6 +136,7 @@ def test_cleanup_ends_its_flash(family, tmp_path, monkeypatch, known_from):
     if known_from != "board":
         # A model that no family has must not keep the others from being made safe.
         record = {"device": "/dev/i2c-1", "chips": {"old": [5, "xy99"], "spot": [0x21, "xy100"]}}
+        record = duties.migrate(record | {"version": 1, "wiring": "", "initialised": True})
         file = StateFile(tmp_path / "front.json", durable=False)
         monkeypatch.setattr(RuntimeState, "documents", lambda self: iter([(file, record)]))
     (tmp_path / "board.toml").write_text("nonsense" if known_from == "record" else FRONT + xy())

@@ -1,4 +1,4 @@
-"""Calls, node writes, faults, brown-outs, reloads and restarts at random, against a model."""
+"""Calls, strobes, faults, brown-outs, reloads and restarts at random, against a model."""
 
 import shutil
 import tempfile
@@ -10,7 +10,7 @@ from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 
-from lvsvc.errors import IoError
+from lvsvc.errors import BusyError, IoError
 from lvsvc.mixer.layers import Options
 from lvsvc.nodes.attributes import Folder, attributes_of
 from support import boards
@@ -23,17 +23,20 @@ BUDGET_UA = 90_000
 CHIPS = {"a": "sign", "b": "sign", "c": "front", "d": "front"}
 PRIORITIES = {"default": None, "low": 1, "also-low": 1, "high": 2}
 
-chips = st.sampled_from(sorted(CHIPS))
+chips = st.runner().flatmap(lambda sign: st.sampled_from(sorted(CHIPS.keys() - sign.absent)))
+# The chips that the next board lacks. The others are always there.
+absences = st.sets(st.sampled_from(["b", "d"]))
 level = st.sampled_from([0, 255]) | st.integers(0, 255)
 
 
-def board(with_extra):
+def board(with_extra, absent=()):
     """Each chip has one RGB LED of its own name."""
     keys = {"refresh_ms": 5, "budget_ma": BUDGET_UA / 1000, "reset_gpio": "RST"}
     text = boards.bus(**keys) + boards.bus("front", "i2c", **keys)
     for address, (name, bus) in enumerate(CHIPS.items(), 1):
-        text += boards.lv(name, bus=bus, address=address) + boards.led(name, name)
-    return text + boards.lv("extra") * with_extra
+        if name not in absent:
+            text += boards.lv(name, bus=bus, address=address) + boards.led(name, name)
+    return text + boards.ncp(flash_rest_ms=0) + (boards.lv("extra") if with_extra else "")
 
 
 class Sign(RuleBasedStateMachine):
@@ -45,6 +48,7 @@ class Sign(RuleBasedStateMachine):
         self.currents_ua = dict.fromkeys(CHIPS, 25_778)
         self.master, self.faults, self.peak_ua = 255, set(), 0
         self.sign = Harness(board(False), runtime_dir=self.folder / "run")
+        self.absent, self.soldered = set(), dict(self.sign.sim.chips)
         self.sign.on_store(self.measure)
         self.sign.__enter__()
 
@@ -55,6 +59,13 @@ class Sign(RuleBasedStateMachine):
     def call(self, function, *arguments):
         with suppress(*[IoError] * bool(self.faults)):
             self.sign.run(function, *arguments)
+
+    def set_fault(self, name, fault):
+        self.sign.sim.faults[self.soldered.get(name) or self.sign.sim.buses[name]] = fault
+
+    def forget(self, names):
+        for name in names:
+            self.layers[name], self.currents_ua[name] = {"default": (0, 0, 0)}, 25_778
 
     def teardown(self):
         self.sign.__exit__()
@@ -101,16 +112,17 @@ class Sign(RuleBasedStateMachine):
         self.master = master
 
     @rule(
-        name=st.sampled_from(["sign", "front", "c"]), fault=st.sampled_from(["failing", "absent"])
+        name=st.sampled_from(["sign", "front", "c", "d", "panel"]),
+        fault=st.sampled_from(["failing", "absent"]),
     )
     def break_something(self, name, fault):
-        self.sign.fault(name, fault)
+        self.set_fault(name, fault)
         self.faults.add(name)
 
     @rule()
     def mend(self):
         while self.faults:
-            self.sign.fault(self.faults.pop(), "none")
+            self.set_fault(self.faults.pop(), "none")
         self.sign.run(self.sign.runner.recheck)
 
     @rule(name=chips)
@@ -121,15 +133,38 @@ class Sign(RuleBasedStateMachine):
     def reset(self, name):
         self.call(self.sign.engine.reset, [self.sign.engine.chips[name]])
 
-    @rule()
-    def reload(self):
+    @rule(frames=st.lists(st.tuples(level, level), max_size=3))
+    def use_the_panel(self, frames):
+        for frame in *frames, (0, 0):
+            self.call(self.sign.engine.set_frame, self.sign.target("panel"), bytes(frame))
+
+    @rule(duration_us=st.sampled_from([1, 3000]))
+    def strobe(self, duration_us):
+        with suppress(BusyError):
+            self.call(self.sign.engine.strobe, self.sign.engine.chips["panel"], 20_000, duration_us)
+
+    @rule(absent=absences)
+    def reload(self, absent):
+        self.absent = absent
+        self.forget(absent)
         self.with_extra = not self.with_extra
-        self.sign.sim.wire_up(loaded := boards.load(board(self.with_extra)))
+        self.sign.sim.wire_up(loaded := boards.load(board(self.with_extra, self.absent)))
         self.sign.run(self.sign.runner.apply, loaded)
 
     @rule()
-    def crash_and_restart(self):
+    def cold_start(self):
+        self.sign.for_restart = True
+        self.sign.__exit__()
+        shutil.rmtree(self.folder / "run")
+        self.forget(CHIPS)
+        self.absent, self.master = set(), 255
+        self.sign = Harness(board(self.with_extra), self.sign.sim, self.folder / "run").__enter__()
+
+    @rule(absent=absences)
+    def crash_and_restart(self, absent):
         """The new process finds the files as they were before the old one was stopped."""
+        self.absent = absent
+        self.forget(absent)
         shutil.copytree(
             self.folder / "run", self.folder / "crashed", ignore=shutil.ignore_patterns("*.new")
         )
@@ -139,7 +174,9 @@ class Sign(RuleBasedStateMachine):
             shutil.copy(journal, self.folder / "crashed/buses")
         shutil.rmtree(self.folder / "run")
         (self.folder / "crashed").rename(self.folder / "run")
-        self.sign = Harness(board(self.with_extra), self.sign.sim, self.folder / "run").__enter__()
+        self.sign = Harness(
+            board(self.with_extra, self.absent), self.sign.sim, self.folder / "run"
+        ).__enter__()
 
     def levels(self, name):
         written = list(self.layers[name])
@@ -154,6 +191,10 @@ class Sign(RuleBasedStateMachine):
 
     def shows_the_model(self, bus):
         names = [name for name in CHIPS if CHIPS[name] == bus]
+        dark = [*self.absent.intersection(names), *(["panel"] if bus == "front" else [])]
+        if any(self.soldered[name].load_ua for name in dark):
+            return False
+        names = [name for name in names if name not in self.absent]
         load_ua = sum(sum(self.wanted(name)) * self.currents_ua[name] / 256 for name in names)
         pairs = [
             pair
@@ -168,9 +209,11 @@ class Sign(RuleBasedStateMachine):
 
     @invariant()
     def the_outputs_follow_the_model(self):
-        for name in CHIPS:
+        for name in CHIPS.keys() - self.absent:
             assert self.sign.engine.get_frame(self.sign.target(name)) == bytes(self.levels(name))
-        for bus in {"sign", "front"} - {CHIPS.get(name, name) for name in self.faults}:
+        for bus in {"sign", "front"} - {
+            (CHIPS | {"panel": "front"}).get(name, name) for name in self.faults
+        }:
             self.sign.wait_for(lambda bus=bus: self.shows_the_model(bus))
         assert self.peak_ua <= BUDGET_UA
 

@@ -1,5 +1,6 @@
 """The real back end on a stand-in node, so that the chips outlive the service."""
 
+import os
 import signal
 import subprocess
 
@@ -95,6 +96,7 @@ def test_cleanup_ends_a_flash_after_a_crash_whatever_the_board_file_says_now(wir
     front.client.strobe("panel", 50_000, 10_000_000)
     cleanup = ("cleanup", "--config", daemon.config, "--runtime-dir", daemon.folder)
     assert "another lvsvc" in lvsvc(*cleanup, env=daemon.env).stderr
+    os.kill(front.guard_pid(), signal.SIGKILL)
     daemon.stop(signal.SIGKILL)
     assert front.currents("panel")[4] == 50_000
     daemon.config.write_text("nonsense")
@@ -104,6 +106,10 @@ def test_cleanup_ends_a_flash_after_a_crash_whatever_the_board_file_says_now(wir
     front.node.configure(mute=0x39)
     assert "may still be lit" in lvsvc(*cleanup, env=daemon.env).stderr
     front.node.configure()
+    away = front.node.path.rename(front.node.path.with_name("away"))
+    result = lvsvc(*cleanup, env=daemon.env)
+    assert (result.returncode, "may still be lit: cannot open" in result.stderr) == (1, True)
+    away.rename(front.node.path)
     assert lvsvc(*cleanup, "--dark", env=daemon.env).returncode == 0
     assert (front.currents("panel"), front.duties("tile")) == ([0] * 8, [0] * 24)
 

@@ -1,11 +1,14 @@
 """A stream's last frame across a restart and a reload, with a client that does not reconnect."""
 
+import signal
+
 import pytest
 
 from lvsvc.mixer import streams
 from lvsvc.mixer.layers import Options
 from support.boards import bus, led, load, lv
 from support.harness import Harness
+from support.waiting import wait_for
 
 BOARD = bus() + lv(count=2)
 
@@ -68,3 +71,15 @@ def test_a_reload_that_renames_the_leds_keeps_the_stream_and_its_frame(harness):
         assert sign.duties("tile")[:3] == [1, 2, 3]
         sender.send(b"\4\5\6")
         sign.wait_for(lambda: sign.duties("tile")[:3] == [4, 5, 6])
+
+
+def test_a_second_crash_before_the_clients_next_frame(wired):
+    sign = wired(bus(device="NODE") + lv(), "--runtime-dir", "{}")
+    for levels in [9] * 24, None:
+        with sign.client.stream(reconnect=False) as stream:
+            if levels:
+                stream.send(levels)
+                wait_for(lambda: sign.duties("tile") == [9] * 24)
+            sign.daemon.stop(signal.SIGKILL)
+        sign.daemon.start()
+        assert sign.duties("tile") == [9] * 24

@@ -1,5 +1,7 @@
 """The service on its real back ends. Behind a stand-in node, simulated chips outlive it."""
 
+from pathlib import Path
+
 from lvsvc.sim.simulator import Simulator
 from support import boards, stand_in
 from support.daemon import Daemon
@@ -26,6 +28,19 @@ class Wired:
 
     def __exit__(self, *exception):
         self.daemon.__exit__()
+
+    def guard_pid(self):
+        pid = self.daemon.process.pid
+        [child] = [
+            int(child)
+            for children in Path(f"/proc/{pid}/task").glob("*/children")
+            for child in children.read_text().split()
+            if Path(f"/proc/{child}/comm").read_text() == "lvsvc-guard\n"
+        ]
+        return child
+
+    def load_ua(self):
+        return sum(chip.load_ua for chip in self.wire.chips.values())
 
     def listen(self):
         """Returns what was sent since the last call, and lets the chips hear it."""

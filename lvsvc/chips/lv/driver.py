@@ -14,7 +14,6 @@ _PWM_CODE_SHIFT = 5
 
 
 class LvDriver(Driver):
-    core_family = "lv"
     register_count = 30
 
     def __init__(self, config: Chip, setup: LvSetup) -> None:
@@ -30,6 +29,13 @@ class LvDriver(Driver):
         self.set_current_codes([self._highest_code] * 3)
         ratings.heat_limit(setup).impose_on(self.core)
         self.set_current_codes(setup.asked_codes)
+
+    @property
+    def most_load_ua(self) -> float:
+        return sum(
+            self._setup.open_drain_ua if is_open_drain else self._steps_ua[pin % 3][-1]
+            for pin, is_open_drain in enumerate(self._setup.open_drain_pins)
+        )
 
     @property
     def currents_ua(self) -> tuple[int, ...]:

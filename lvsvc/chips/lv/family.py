@@ -19,6 +19,7 @@ _COMPATIBLES = {f"onnn,{model}": model for model in parts.PARTS}
 
 
 class LvFamily(Family[LvSetup]):
+    core_family = "lv"
     model_names = parts.MODEL_NAMES
     example_model = parts.LV52511.model
     compatibles = _COMPATIBLES

@@ -13,7 +13,6 @@ _BACKLIGHT, _FLASH = range(2)
 
 
 class Ncp5608Driver(Driver):
-    core_family = "ncp5608"
     register_count = 2
 
     def __init__(self, config: Chip, setup: Ncp5608Setup) -> None:
@@ -35,6 +34,11 @@ class Ncp5608Driver(Driver):
         self.core.set_step(_FLASH, parts.FLASH_LEDS * step_uv / setup.flash_iref_ohms)
         self.set_current_codes(self.current_codes([setup.backlight_limit_ua, setup.torch_limit_ua]))
         ratings.heat_limit(setup).impose_on(self.core)
+
+    @property
+    def most_load_ua(self) -> float:
+        backlight_ua = self.setup.backlight_leds * self._backlight_steps_ua[-1]
+        return backlight_ua + parts.FLASH_LEDS * self._flash_steps_ua[-1]
 
     @property
     def currents_ua(self) -> tuple[int, ...]:

@@ -20,6 +20,7 @@ _FLASH_OFF = RegisterWrite(parts.ADDRESS, parts.FLASH_REGISTER, b"\0")
 
 
 class Ncp5608Family(Family[Ncp5608Setup]):
+    core_family = "ncp5608"
     model_names = parts.MODEL_NAMES
     example_model = parts.MODEL
     compatibles = _COMPATIBLES
