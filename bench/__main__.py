@@ -2,7 +2,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench import bitbang, calls, footprint, nodes, soak, streaming
+from bench import bitbang, calls, footprint, nodes, soak, streaming, strobes
 from bench.contenders import Stage
 
 PARTS = {
@@ -11,6 +11,7 @@ PARTS = {
     "buses": streaming.on_ten_buses,
     "fades": streaming.fades,
     "calls": calls.set_frame,
+    "strobes": strobes.lateness,
     "nodes": nodes.reading_and_blinking,
     "footprint": footprint.memory_and_start,
     "idle": footprint.idle,

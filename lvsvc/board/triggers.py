@@ -1,6 +1,7 @@
 """The triggers, their settings, and the patterns that they stand for."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from lvsvc.errors import InvalidArgsError
@@ -20,6 +21,17 @@ SETTINGS: dict[str, dict[str, Any]] = {
 }
 # The kernel's heartbeat has these times on an idle machine.
 _HEARTBEAT_MS = (70, 245, 70, 875)
+
+
+class _Pattern(tuple[int, ...]):
+    """Thousands of LEDs may share a long pattern, and each of them has it hashed."""
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return super().__hash__()
 
 
 class Trigger(NamedTuple):
@@ -44,7 +56,9 @@ class Trigger(NamedTuple):
                 )
             if expected := _fault(key, value):
                 raise InvalidArgsError(f"{key} must be {expected}, not {quoted(value)}")
-        values: dict[str, Any] = {k: tuple(v) if k == "pattern" else v for k, v in settings.items()}
+        values: dict[str, Any] = {
+            k: _Pattern(v) if k == "pattern" else v for k, v in settings.items()
+        }
         changed = self._replace(**values)
         return changed.with_usable_delays() if self.name == "timer" else changed
 

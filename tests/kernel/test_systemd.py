@@ -78,6 +78,18 @@ class Sign:
             f"""timeout {3 * PATIENCE_S} sh -c 'until cat {NODE}; do sleep 1; done' 2>&-"""
         )
 
+    def assert_the_guard_works(self, pid):
+        wait_for(lambda: self.guest.get("/buses/sign", "Bus.State") == "online")
+        strobe = (
+            "busctl call io.lvsvc1 /io/lvsvc1/chips/panel io.lvsvc1.Flash Strobe uu 50000 3000000"
+        )
+        flashes = []
+        self.outputs("panel")
+        self._sim.buses["front"].on_store = lambda chip: flashes.append(chip.outputs()[4].microamps)
+        self.guest.run(f"pid={pid}; {strobe}; kill -STOP $pid")
+        wait_for(lambda: self.outputs("panel") and flashes == [50_000, 0])
+        self.guest.run(f"kill -CONT {pid}")
+
     def assert_no_blink(self, restart):
         self.guest.run(f"{MEMBER} {SET_TILE}")
         self.outputs("tile")
@@ -131,6 +143,9 @@ class TestUnderSystemd:
     def test_no_blink(self, sign, command):
         sign.assert_no_blink(f"systemctl {command} lvsvc")
 
+    def test_the_guard_ends_a_strobe_while_the_service_is_stopped(self, sign):
+        sign.assert_the_guard_works("$(systemctl show -P MainPID lvsvc)")
+
     def test_a_crash_ends_the_flash_also_with_no_restart(self, sign):
         guest = sign.guest
         guest.run(
@@ -181,5 +196,6 @@ def test_the_init_script_with_busybox_and_no_udev(kernel_image, root):
         for restart in f"{script} restart", "kill -9 $(cat /var/run/lvsvc.pid)":
             wait_for(lambda: guest.get("/buses/sign", "Bus.State") == "online")
             sign.assert_no_blink(restart)
+        sign.assert_the_guard_works("$(cat /var/run/lvsvc.pid)")
         guest.run(f"{script} status; {script} stop; test ! -e /run/lvsvc")
         assert {output.duty for output in sign.outputs("tile")} == {0}
