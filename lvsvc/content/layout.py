@@ -37,6 +37,7 @@ class Layout(NamedTuple):
     width: int
     height: int
     places: dict[str, tuple[int, int]]  # x and y from the top left, by LED; the others stay dark
+    notes: tuple[str, ...] = ()  # how a file was understood, for the caller to show
 
     def sampler(self, leds: Sequence[Led]) -> Callable[[bytes], bytes]:
         """Return a function that turns a picture, as rows of RGB bytes, into the LEDs' frame."""
