@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from lvsvc.content.files import within
+from lvsvc.content.fitting import placement
 from lvsvc.errors import Error, LimitExceededError
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ class Picture(NamedTuple):
     waited_s: float = 0.0  # how long a live source kept the reader waiting
 
 
-def from_image(path: Path, width: int, height: int) -> Iterator[Picture]:
+def from_image(path: Path, width: int, height: int, fit: str = "stretch") -> Iterator[Picture]:
     """Yield each frame of an image file, scaled to the given size, on a black background."""
     try:
         from PIL import Image, ImageSequence, UnidentifiedImageError
@@ -48,7 +49,7 @@ def from_image(path: Path, width: int, height: int) -> Iterator[Picture]:
         ):
             is_animated = getattr(image, "is_animated", False) and image.format not in _PAGED
             for frame in ImageSequence.Iterator(image) if is_animated else [image]:
-                pixels = _scaled(frame, width, height)
+                pixels = _scaled(frame, width, height, fit)
                 delay_ms = frame.info.get("duration", 0)
                 duration_s = (delay_ms if delay_ms > _LEAST_GIF_MS else _DEFAULT_GIF_MS) / 1000
                 yield Picture(pixels, duration_s if is_animated else None)
@@ -67,7 +68,7 @@ def from_image(path: Path, width: int, height: int) -> Iterator[Picture]:
         raise Error(f"cannot read {path}: {reason}") from None
 
 
-def _scaled(image: "PillowImage", width: int, height: int) -> bytes:
+def _scaled(image: "PillowImage", width: int, height: int, fit: str) -> bytes:
     """Each step replaces the copy before it, since a copy can take 256 MB."""
     from PIL import Image, ImageOps
 
@@ -78,7 +79,10 @@ def _scaled(image: "PillowImage", width: int, height: int) -> bytes:
     image = image.convert("RGBA")
     flat = Image.new("RGB", image.size)
     flat.paste(image, mask=image)
-    return flat.resize((width, height), Image.Resampling.BOX).tobytes()
+    part, size, corner = placement(flat.size, (width, height), fit)
+    canvas = Image.new("RGB", (width, height))
+    canvas.paste(flat.resize(size, Image.Resampling.BOX, part), corner)
+    return canvas.tobytes()
 
 
 def from_pipe(
