@@ -1,0 +1,1 @@
+"""Fonts, which turn a line of text into dots that are either lit or dark."""
