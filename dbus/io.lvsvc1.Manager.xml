@@ -9,6 +9,13 @@
       <arg name="options" type="a{sv}" direction="in"/>
     </method>
 
+    <!-- Like Output.Release, for LEDs by name. One unknown name refuses the whole call. -->
+    <method name="ReleaseLeds">
+      <arg name="layer" type="s" direction="in"/>
+      <arg name="leds" type="as" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+    </method>
+
     <!-- Dims the whole board; 255 is full. The only option is fade_ms. -->
     <method name="SetBrightness">
       <arg name="level" type="y" direction="in"/>
@@ -64,6 +71,11 @@
     <method name="ListTriggerGroups">
       <arg name="first_led" type="u" direction="in"/>
       <arg name="page" type="(a(sa{sv}as)u)" direction="out"/>
+    </method>
+
+    <!-- Each group's name and LEDs, in declared order. Its object has its shape too. -->
+    <method name="ListGroups">
+      <arg name="groups" type="a(sas)" direction="out"/>
     </method>
 
     <!-- Each LED's name, bus, chip, colours and outputs, in the order of the board's frame. -->

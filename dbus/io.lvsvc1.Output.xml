@@ -2,10 +2,11 @@
  "http://www.freedesktop.org/standards/dbus/1.0/introspect.dtd">
 <node>
   <!--
-    Anything that takes frames: the whole board, a bus or a chip.
+    Anything that takes frames: the whole board, a bus, a chip or a group.
 
     A frame is one level, 0 to 255, for each colour of each LED: buses in name order, chips in
     address order, LEDs in declared order, and colours as red, green, blue, then the others.
+    A group's frame has its LEDs in the group's own order.
   -->
   <interface name="io.lvsvc1.Output">
     <!--

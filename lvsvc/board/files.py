@@ -14,6 +14,7 @@ from lvsvc.text import decode_text, suggest
 
 MAX_FILE_BYTES = 1 << 20
 
+_TABLES = (*KINDS, "group")
 _UNDECODABLE = "\N{REPLACEMENT CHARACTER}"
 _WORD_PROCESSOR_MARKS = "\u2018\u2019\u201c\u201d\u2013\u2212\u00a0"
 
@@ -51,8 +52,8 @@ def _merge_file(path: Path, sections: dict[tuple[str, str], Section]) -> list[Pr
     """
     file, problems = str(path), []
     for kind, tables in _parse(file, decode_text(_read(path))).items():
-        if kind.lower() not in KINDS:
-            remedy = suggest(kind, KINDS, "put keys under [bus.NAME], [chip.NAME] or [led.NAME]")
+        if kind.lower() not in _TABLES:
+            remedy = suggest(kind, _TABLES, "put keys under [bus.NAME], [chip.NAME] or [led.NAME]")
             problems.append(Problem(file, kind, "unknown key", remedy))
             continue
         if not isinstance(tables, dict) or not all(isinstance(t, dict) for t in tables.values()):

@@ -7,9 +7,11 @@ from pathlib import Path
 from lvsvc.board.build import build_board
 from lvsvc.board.family import Rules
 from lvsvc.board.files import read_files
+from lvsvc.board.groups import read_groups
 from lvsvc.board.model import Board
 from lvsvc.board.problems import BoardError, Problem
 from lvsvc.board.section import Section
+from lvsvc.board.shapes import ReadLayouts
 from lvsvc.board.tree.buses import Branch, read_tree
 
 DEFAULT_PATH = Path("/etc/lvsvc/board.toml")
@@ -30,6 +32,7 @@ class BoardSource:
         self._tree = tree
         self._tables: list[Section] = []
         self._branches: list[Branch] = []
+        self._layouts: ReadLayouts = {}
         self.skipped: list[Problem] = []
 
     def load(self) -> Board:
@@ -39,13 +42,15 @@ class BoardSource:
         main = self._config or DEFAULT_PATH
         tables, problems = read_files(main, required=self._config is not None)
         branches = read_tree(self._families, self._tree or DEFAULT_TREE)
-        board, skipped = _combine(self._families, branches, tables, problems)
+        layouts: ReadLayouts = {}
+        board, skipped = _combine(self._families, branches, tables, problems, layouts)
         # A board needs a bus, unless the service is running and its overlay has been removed.
         if not board.buses and (skipped or not self._branches):
             state = "declares no bus" if os.path.lexists(main) else "does not exist"
             remedy = "write a [bus.NAME] table there, or describe the chips in the device tree"
             raise BoardError(skipped or [Problem(str(main), "", state, remedy)])
         self._tables, self._branches, self.skipped = tables, branches, skipped
+        self._layouts = layouts
         return board
 
     def rescan(self) -> Board:
@@ -58,7 +63,9 @@ class BoardSource:
             if old.sections and old.folder not in folders and not is_replaced:
                 old.sections[0].has_vanished = True
                 branches.append(old)
-        board, self.skipped = _combine(self._families, branches, self._tables, [])
+        board, self.skipped = _combine(
+            self._families, branches, self._tables, [], self._layouts, is_rescan=True
+        )
         self._branches = branches
         return board
 
@@ -77,7 +84,11 @@ def _combine(
     branches: list[Branch],
     tables: list[Section],
     file_problems: list[Problem],
+    layouts: ReadLayouts,
+    is_rescan: bool = False,
 ) -> tuple[Board, list[Problem]]:
+    groups = [table.copy() for table in tables if table.kind == "group" and not _is_idle(table)]
+    tables = [table for table in tables if table.kind != "group"]
     nodes = [section for branch in branches for section in branch.sections]
     skipped = [problem for branch in branches for problem in branch.problems]
     dropped: set[tuple[str, str]] = set()
@@ -92,9 +103,20 @@ def _combine(
             break
         skipped += [problem for problem in problems if problem in own]
         dropped |= {(section.kind, section.name) for section in bad}
+    # A member may be missing through no fault of its group, which then does without it.
+    is_partial = is_rescan or bool(file_problems or problems or skipped)
+    board = board._replace(groups=read_groups(board, groups, layouts, is_partial))
+    # No group may keep the service from following an overlay. One that no longer fits has no shape.
+    if not is_rescan:
+        problems += [problem for section in groups for problem in section.problems]
     if file_problems or problems:
         raise BoardError([*file_problems, *problems, *skipped])
     return board, list(dict.fromkeys(skipped))
+
+
+def _is_idle(group: Section) -> bool:
+    """Whether the table only overrides a group that is not there."""
+    return group.value("optional") is True and "leds" not in group
 
 
 def _problems_alone(families: Sequence[Rules], sections: list[Section]) -> set[Problem]:

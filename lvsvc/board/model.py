@@ -4,6 +4,7 @@ import os
 from typing import NamedTuple, Protocol
 
 from lvsvc.board.triggers import Trigger
+from lvsvc.content.layout import Layout
 
 
 class GpioLine(NamedTuple):
@@ -146,8 +147,15 @@ class Bus(NamedTuple):
         return [*self.wiring.lines, *(control.line for control in self.control_lines)]
 
 
+class Group(NamedTuple):
+    name: str
+    leds: tuple[str, ...]  # in the order of its frame
+    layout: Layout | None = None
+
+
 class Board(NamedTuple):
     buses: tuple[Bus, ...]  # in name order
+    groups: tuple[Group, ...] = ()  # in declared order
 
     @property
     def keeps_state(self) -> bool:

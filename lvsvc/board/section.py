@@ -116,6 +116,17 @@ class Section:
             self.reject(key, "some text in quotes")
         return None
 
+    def texts(self, key: str, expected: str) -> list[str]:
+        """A list of texts, or one alone. It is empty if the key is missing or bad."""
+        value = self.value(key)
+        values = value if isinstance(value, list) else [value]
+        valid = [each.strip() for each in values if isinstance(each, str) and each.strip()]
+        if len(valid) == len(values):
+            return valid
+        if key in self:
+            self.reject(key, expected)
+        return []
+
     def choice(self, key: str, choices: Collection[str], default: str | None = None) -> str | None:
         value = self.value(key)
         if isinstance(value, str) and value.strip().lower() in choices:

@@ -47,7 +47,7 @@ def _add_client_commands(commands: Commands) -> None:
         "json",
         "seconds",
         "layout",
-        "target?",
+        "surface?",
     )
 
     setting = commands.add("set", "control.set_", "light LEDs", "session", "layer", "target")

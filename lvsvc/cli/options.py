@@ -2,10 +2,38 @@
 
 from argparse import Namespace
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
-from lvsvc.client import InvalidArgsError, LedInfo, Options
+from lvsvc.client import Client, InvalidArgsError, LedInfo, Options
 from lvsvc.content.layout import Layout, from_file, grid
+
+_LAYOUT_FLAGS = ("width", "height", "layout", "serpentine", "columns")
+
+
+class Surface(NamedTuple):
+    """What a command draws on."""
+
+    target: str
+    leds: list[LedInfo]
+    layout: Layout | None
+
+
+def chosen_surface(arguments: Namespace, client: Client) -> Surface:
+    """Return the command's target, its LEDs and their layout. A target of None was not given.
+
+    The layout flags come first, then the shape of a group. With neither a target nor those flags,
+    the board's shaped group is meant, if it has just one.
+    """
+    target = arguments.target
+    has_flags = any(getattr(arguments, name, None) for name in _LAYOUT_FLAGS)
+    if target is None:
+        shaped = [] if has_flags else [group for group in client.groups() if group.width]
+        target = f"group/{shaped[0].name}" if len(shaped) == 1 else "all"
+    leds = client.leds(target)
+    if has_flags:
+        return Surface(target, leds, chosen_layout(arguments, leds))
+    shape = client.layout(target)
+    return Surface(target, leds, Layout(*shape) if shape else None)
 
 
 def layer_options(arguments: Namespace) -> dict[str, Any]:

@@ -9,7 +9,8 @@ from typing import NoReturn
 
 from lvsvc.text import printable, quoted
 
-TARGET_HELP = 'a bus, chip or LED, or "all"'
+TARGET_HELP = 'a group, bus, chip or LED, a glob, or "all"'
+SURFACE_HELP = "default: the board's only shaped group, or else all LEDs"
 
 
 class Parser(argparse.ArgumentParser):
@@ -100,6 +101,8 @@ class Commands:
             parser.add_argument("target", help=TARGET_HELP)
         if "target?" in flags:
             parser.add_argument("target", nargs="?", default="all", help=f"{TARGET_HELP} (default)")
+        if "surface?" in flags:
+            parser.add_argument("target", nargs="?", help=f"{TARGET_HELP} ({SURFACE_HELP})")
         return parser
 
 

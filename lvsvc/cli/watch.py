@@ -8,7 +8,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import suppress
 
-from lvsvc.cli.options import chosen_layout
+from lvsvc.cli.options import chosen_surface
 from lvsvc.client import Client, LedInfo
 from lvsvc.content.layout import Layout
 from lvsvc.terminal.screen import Rgb, Screen, blend, dots
@@ -20,12 +20,12 @@ _PERIOD_S = 0.05
 def run(arguments: Namespace) -> None:
     end_like_ctrl_c()
     with Client(session=arguments.session) as client, suppress(KeyboardInterrupt):
-        frames = _changes(client, arguments.target, arguments.seconds)
+        target, _, places = chosen_surface(arguments, client)
+        frames = _changes(client, target, arguments.seconds)
         if arguments.json:
             for frame in frames:
                 print(json.dumps({led.name: list(levels) for led, levels in frame}), flush=True)
             return
-        places = chosen_layout(arguments, client.leds(arguments.target))
         with Screen() as screen:
             for frame in frames:
                 in_color = screen.in_color

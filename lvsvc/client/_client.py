@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import compress
+from itertools import compress, islice
 from typing import Any, Self, Unpack
 from weakref import WeakSet
 
@@ -16,6 +16,7 @@ from lvsvc.client._records import (
     BusInfo,
     ChipInfo,
     FlashLimits,
+    GroupInfo,
     LayerInfo,
     LedInfo,
     SimulatedOutput,
@@ -23,9 +24,11 @@ from lvsvc.client._records import (
 )
 from lvsvc.client._reopening import Opener
 from lvsvc.client._stream import Stream
-from lvsvc.client._targets import ALL, Target
+from lvsvc.client._targets import ALL, Target, Targets
 from lvsvc.errors import InvalidArgsError, NotSupportedError
 from lvsvc.ipc import bitmaps, library, names
+from lvsvc.ipc.targets import Part
+from lvsvc.text import counted
 
 # Only a chip with a flash has these properties.
 _FLASH_LIMITS = ("StepMicroamp", "MaxMicroamp", "MaxDurationUs", "RestUs")
@@ -34,7 +37,8 @@ _FLASH_LIMITS = ("StepMicroamp", "MaxMicroamp", "MaxDurationUs", "RestUs")
 class Client:
     """A connection to the service. Its methods block, and any thread may call them.
 
-    A `target` is the name of a bus, a chip or an LED, or "all". A method that changes something
+    A `target` is the name of a group, a bus, a chip or an LED, or "all". Except for a stream or a
+    clip, it may also be a glob such as "left-*", or a list. A method that changes something
     returns once the change has been written. Every failure is an `Error`.
     """
 
@@ -42,7 +46,7 @@ class Client:
         """Connect to the system bus, the session bus, or the bus at a D-Bus address."""
         self._connection = Connection(address or library.default_address(session))
         self._call = self._connection.call
-        self._known: dict[str, Target] = {}
+        self._known: dict[tuple[str, ...], Target] = {}
         self._links = WeakSet[LastingLink]()
         self._links_lock = threading.Lock()
 
@@ -74,7 +78,26 @@ class Client:
         objects = self._objects()
         return [_chip(p, objects[p["Bus"]]["Name"]) for p in objects.values() if "Model" in p]
 
-    def leds(self, target: str = ALL) -> list[LedInfo]:
+    def groups(self) -> list[GroupInfo]:
+        """Return every group of the board, with its LEDs and its shape."""
+        return [_group(p) for p in self._objects().values() if "Places" in p]
+
+    def layout(
+        self, target: Targets | None = None
+    ) -> tuple[int, int, dict[str, tuple[int, int]]] | None:
+        """Return the width, the height and each LED's x and y, if the target has a shape.
+
+        With no target, this is the shape of the board's shaped group, if it has just one.
+        """
+        if target is None:
+            groups = self.groups()
+        else:
+            found = self._resolve(target, fresh=True)
+            groups = [g for g in self.groups() if (found.kind, found.name) == ("group", g.name)]
+        shapes = [(group.width, group.height, group.places) for group in groups if group.width]
+        return shapes[0] if len(shapes) == 1 else None
+
+    def leds(self, target: Targets = ALL) -> list[LedInfo]:
         """Return the target's LEDs, in the order in which its frame lists them."""
         return self._resolve(target, fresh=True).leds
 
@@ -90,7 +113,7 @@ class Client:
             for name, priority, writer, is_stream, covered, shown in rows
         ]
 
-    def set(self, target: str, color: Color, **options: Unpack[Options]) -> None:
+    def set(self, target: Targets, color: Color, **options: Unpack[Options]) -> None:
         """Give each LED of the target one colour: "orange", "#ff8000", "40%", 102, (9, 9, 0)."""
         self.set_leds({led.name: levels_for(led, color) for led in self.leds(target)}, **options)
 
@@ -99,7 +122,7 @@ class Client:
         levels = {name: to_bytes(each) for name, each in levels_by_name.items()}
         self._call(names.ROOT, "Manager.SetLeds", "a{say}a{sv}", levels, as_variants(options))
 
-    def set_frame(self, target: str, levels: Any, **options: Unpack[Options]) -> None:
+    def set_frame(self, target: Targets, levels: Any, **options: Unpack[Options]) -> None:
         """Set every LED of the target at once.
 
         `levels` is any buffer of bytes, or a sequence of whole numbers. It has one level for each
@@ -108,6 +131,8 @@ class Client:
         found = self._resolve(target)
         if found.kind == "led":
             self.set_leds({found.name: levels}, **options)
+        elif found.kind == "leds":
+            self.set_leds(_split(self._resolve(target, fresh=True), to_bytes(levels)), **options)
         else:
             self._call(
                 found.path, "Output.SetFrame", "aya{sv}", to_bytes(levels), as_variants(options)
@@ -116,7 +141,7 @@ class Client:
     def stream(
         self, target: str = ALL, *, reconnect: bool = True, **options: Unpack[Options]
     ) -> Stream:
-        """Open a stream, which is the fast way to send frames to a chip, a bus or the board.
+        """Open a stream, which is the fast way to send frames to a group, chip, bus or the board.
 
         After a restart of the service or the broker, the stream opens again by itself and repeats
         its last frame. With `reconnect=False` it ends instead.
@@ -132,13 +157,18 @@ class Client:
             self._links.add(link)
         return Stream(link, size)
 
-    def release(self, layer: str, target: str = ALL, *, fade_ms: int = 0) -> None:
-        """Take a chip, a bus or the whole board off a layer, to show what is below."""
+    def release(self, layer: str, target: Targets = ALL, *, fade_ms: int = 0) -> None:
+        """Take the target's LEDs off a layer, to show what is below."""
         options = as_variants({"fade_ms": fade_ms})
+        found = self._resolve(target, fresh=True)
         with self._ending_streams():
-            self._call(self._resolve(target).path, "Output.Release", "sa{sv}", layer, options)
+            if found.is_object:
+                self._call(found.path, "Output.Release", "sa{sv}", layer, options)
+            else:
+                leds = [led.name for led in found.leds]
+                self._call(names.ROOT, "Manager.ReleaseLeds", "sasa{sv}", layer, leds, options)
 
-    def set_trigger(self, target: str, trigger: str, **settings: int | Sequence[int]) -> None:
+    def set_trigger(self, target: Targets, trigger: str, **settings: int | Sequence[int]) -> None:
         """Start "timer", "heartbeat" or the like on the target's LEDs, in step; "none" ends it."""
         leds = [led.name for led in self.leds(target)]
         self._call(
@@ -169,18 +199,23 @@ class Client:
         options = as_variants({"fade_ms": fade_ms})
         self._call(names.ROOT, "Manager.SetBrightness", "ya{sv}", to_bytes([level])[0], options)
 
-    def get_frame(self, target: str = ALL) -> bytes:
+    def get_frame(self, target: Targets = ALL) -> bytes:
         """Return the target's levels, in the form that `set_frame` takes."""
         found = self._resolve(target)
         if found.kind == "led":
             return self.get_leds(f"chip/{found.leds[0].chip}")[found.name]
+        if found.kind == "leds":
+            return b"".join(self.get_leds(target).values())
         return bytes(self._call(found.path, "Output.GetFrame"))
 
-    def get_leds(self, target: str = ALL) -> dict[str, bytes]:
+    def get_leds(self, target: Targets = ALL) -> dict[str, bytes]:
         """Return the levels of each LED of the target, by the LED's name."""
         found = self._resolve(target, fresh=True)
         if found.kind == "led":
             return {found.name: self.get_frame(target)}
+        if found.kind == "leds":
+            levels = self.get_leds()
+            return {led.name: levels[led.name] for led in found.leds if led.name in levels}
         frame = iter(self.get_frame(target))
         return {led.name: bytes(next(frame, 0) for _ in led.colors) for led in found.leds}
 
@@ -196,9 +231,13 @@ class Client:
         """Set a chip's PWM period. A chip whose period is fixed raises `NotSupportedError`."""
         self._call(self._chip_path(chip), "Chip.SetPwmPeriod", "u", period_us)
 
-    def reset(self, target: str = ALL) -> None:
-        """Pulse the reset lines of a bus or chip, and restore what it showed."""
-        found = self._resolve(target)
+    def reset(self, target: Targets = ALL) -> None:
+        """Pulse the reset lines of the target's chips, and restore what they showed."""
+        found = self._resolve(target, fresh=True)
+        if found.kind in ("group", "leds"):
+            for chip in dict.fromkeys(led.chip for led in found.leds):
+                self._call(names.chip_path(chip), "Chip.Reset")
+            return
         interface = "Manager" if found.kind == ALL else found.kind.title()
         self._call(found.path, f"{interface}.Reset")
 
@@ -241,19 +280,21 @@ class Client:
             for path, interfaces in objects.items()
         }
 
-    def _resolve(self, target: str, fresh: bool = False) -> Target:
+    def _resolve(self, target: Targets, fresh: bool = False) -> Target:
         """Look a target up. The answer is cached, so that sending a frame takes only one call."""
-        if fresh or target not in self._known:
+        texts = (target,) if isinstance(target, str) else tuple(target)
+        if fresh or texts not in self._known:
             rows = self._call(names.ROOT, "Manager.ListLeds")
             leds = [LedInfo(name, bus, chip, tuple(c), tuple(o)) for name, bus, chip, c, o in rows]
+            groups = [] if texts == (ALL,) else self._call(names.ROOT, "Manager.ListGroups")
             try:
-                self._known[target] = _targets.resolve(target, leds)
+                self._known[texts] = _targets.resolve(texts, leds, groups)
             except InvalidArgsError:
                 # A bus or chip without LEDs does not appear in the list of LEDs.
-                objects = self._objects().values()
-                others = [("chip" if "Model" in p else "bus", p["Name"]) for p in objects]
-                self._known[target] = _targets.resolve(target, leds, others)
-        return self._known[target]
+                objects = (p for p in self._objects().values() if "Places" not in p)
+                others = [Part("chip" if "Model" in p else "bus", p["Name"]) for p in objects]
+                self._known[texts] = _targets.resolve(texts, leds, groups, others)
+        return self._known[texts]
 
     def _chip_path(self, chip: str) -> str:
         return self._resolve("chip/" + chip.removeprefix("chip/")).path
@@ -265,6 +306,25 @@ class Client:
             model = values["Model"].value
             raise NotSupportedError(f"{found.name} is an {model}, which has no flash")
         return found.path
+
+
+def _split(target: Target, frame: bytes) -> dict[str, bytes]:
+    size = sum(len(led.colors) for led in target.leds)
+    if len(frame) != size:
+        raise InvalidArgsError(f"{target.name} takes {counted(size, 'level')}, not {len(frame)}")
+    levels = iter(frame)
+    return {led.name: bytes(islice(levels, len(led.colors))) for led in target.leds}
+
+
+def _group(values: dict[str, Any]) -> GroupInfo:
+    return GroupInfo(
+        name=values["Name"],
+        leds=tuple(values["Leds"]),
+        width=values["Width"],
+        height=values["Height"],
+        places={name: (x, y) for name, (x, y) in values["Places"].items()},
+        frame_size=values["FrameSize"],
+    )
 
 
 def _chip(values: dict[str, Any], bus: str) -> ChipInfo:

@@ -62,6 +62,22 @@ class LedInfo:
 
 
 @dataclass(frozen=True)
+class GroupInfo:
+    """A group. `leds` names its LEDs in the order of its frame.
+
+    `places` has x and y from the top left, by the LED's name. Without a shape it is empty, and
+    `width` and `height` are 0.
+    """
+
+    name: str
+    leds: tuple[str, ...]
+    width: int
+    height: int
+    places: dict[str, tuple[int, int]]
+    frame_size: int
+
+
+@dataclass(frozen=True)
 class LayerInfo:
     """A layer. `covered` names the LEDs that it has set, and `shown` those where it is on top."""
 

@@ -1,48 +1,60 @@
-"""Finds the bus, chip or LED that a target's name stands for."""
+"""Finds the group, bus, chip or LEDs that a target stands for."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, TypeAlias
 
 from lvsvc.client._records import LedInfo
 from lvsvc.errors import InvalidArgsError
 from lvsvc.ipc import names
-from lvsvc.text import either, quoted, suggest
+from lvsvc.ipc.targets import ALL as ALL
+from lvsvc.ipc.targets import Directory, Part
+from lvsvc.text import quoted
 
-ALL = "all"
+# A name or a glob, or several of them.
+Targets: TypeAlias = str | Sequence[str]
+
+_PATHS = {"bus": names.bus_path, "chip": names.chip_path, "group": names.group_path}
 
 
 class Target(NamedTuple):
-    """The board, a bus, a chip or an LED, with the LEDs that it holds."""
+    """The board, a part of it or any choice of LEDs, with the LEDs that it holds."""
 
-    kind: str  # "all", "bus", "chip" or "led"
+    kind: str  # "all", "group", "bus", "chip", "led", or "leds" for a glob or a list
     name: str
     leds: list[LedInfo]
 
     @property
+    def is_object(self) -> bool:
+        """Tell whether the service has a D-Bus object for the target."""
+        return self.kind not in ("led", "leds")
+
+    @property
     def path(self) -> str:
         """The path of the D-Bus object that takes the target's frames."""
-        if self.kind == "led":
-            raise InvalidArgsError(f"{self.name} is an LED; name a chip, a bus or {quoted(ALL)}")
-        paths = {"bus": names.bus_path, "chip": names.chip_path}
-        return paths[self.kind](self.name) if self.kind in paths else names.ROOT
+        if not self.is_object:
+            what = "an LED" if self.kind == "led" else "a choice of LEDs"
+            raise InvalidArgsError(
+                f"{self.name} is {what}; name a chip, a bus or {quoted(ALL)}, "
+                "or a [group.NAME] of the board"
+            )
+        return _PATHS[self.kind](self.name) if self.kind in _PATHS else names.ROOT
 
 
-def resolve(text: str, leds: Sequence[LedInfo], others: Sequence[tuple[str, str]] = ()) -> Target:
-    """Find a target by name. A prefix such as "chip/" settles an ambiguous name.
+def resolve(
+    texts: Sequence[str],
+    leds: Sequence[LedInfo],
+    groups: Iterable[tuple[str, Sequence[str]]],
+    others: Iterable[Part] = (),
+) -> Target:
+    """Find a target by its names or globs. A prefix such as "chip/" settles an ambiguous name.
 
-    `others` holds the kind and name of buses and chips that may have no LEDs.
+    `others` holds the buses and chips that may have no LEDs.
     """
-    if text == ALL:
-        return Target(ALL, ALL, list(leds))
-    known = {key: Target(*key, []) for key in others}
-    for led in leds:
-        for key in ("bus", led.bus), ("chip", led.chip), ("led", led.name):
-            known.setdefault(key, Target(*key, [])).leds.append(led)
-    matches = [each for each in known.values() if text in (each.name, f"{each.kind}/{each.name}")]
-    if not matches:
-        advice = suggest(text, (name for _, name in known), "`lvsvc list` names them")
-        raise InvalidArgsError(f"there is no bus, chip or LED {quoted(text)}; {advice}")
-    if any(each.leds != matches[0].leds for each in matches):
-        choices = either(f"{each.kind}/{each.name}" for each in matches)
-        raise InvalidArgsError(f"{quoted(text)} is ambiguous; write {choices}")
-    return min(matches, key=lambda each: ("chip", "bus", "led").index(each.kind))
+    by_name = {led.name: led for led in leds}
+    directory = Directory(((led.name, led.bus, led.chip) for led in leds), others)
+    for name, members in groups:
+        # A reload may have come between the two lists.
+        directory.set_group(name, (led for led in members if led in by_name))
+    part = directory.find(texts[0]) if len(texts) == 1 else None
+    found = [by_name[name] for name in directory.expand_all(texts)]
+    return Target(*(part or Part("leds", " ".join(texts))), found)

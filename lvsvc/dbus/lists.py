@@ -23,6 +23,10 @@ def leds(root: RootObject) -> Iterator[tuple[object, ...]]:
                 yield led.name, bus.config.name, chip.name, led.colors, pins
 
 
+def groups(root: RootObject) -> Iterator[tuple[object, ...]]:
+    return ((group.name, group.leds) for group in root.engine.board.groups)
+
+
 def triggers(root: RootObject) -> Iterator[tuple[object, ...]]:
     for name, led in root.engine.leds.items():
         if (trigger := led.trigger).name != "none":

@@ -16,6 +16,13 @@ def _set_leds(
     return root.engine.set_leds(levels, options.parse(given, caller))
 
 
+def _release_leds(
+    root: RootObject, layer: str, leds: list[str], given: dict[str, Any], caller: Caller
+) -> Done:
+    fade_ms = options.parse(given, caller, options.FADE_ONLY).fade_ms
+    return root.engine.release(root.engine.target_of(leds), layer, fade_ms)
+
+
 def _set_brightness(root: RootObject, level: int, given: dict[str, Any], caller: Caller) -> Done:
     return root.engine.set_brightness(
         level, options.parse(given, caller, options.FADE_ONLY).fade_ms
@@ -29,6 +36,7 @@ def _set_trigger(root: RootObject, leds: list[str], trigger: str, settings: dict
 MANAGER = Interface(
     "io.lvsvc1.Manager",
     Method("SetLeds", _set_leds, "a{say} levels_by_name, a{sv} options", wants_caller=True),
+    Method("ReleaseLeds", _release_leds, "s layer, as leds, a{sv} options", wants_caller=True),
     Method("SetBrightness", _set_brightness, "y level, a{sv} options", wants_caller=True),
     Method("SetTrigger", _set_trigger, "as leds, s trigger, a{sv} settings"),
     Method(
@@ -38,6 +46,7 @@ MANAGER = Interface(
         if_too_large="call ListTriggerGroups",
     ),
     Method("ListTriggerGroups", lists.trigger_groups, "u first_led", "(a(sa{sv}as)u) page"),
+    Method("ListGroups", lists.groups, output="a(sas) groups"),
     Method("ListLeds", lists.leds, output="a(sssasas) leds"),
     Method(
         "ListLayers", lists.layers, output="a(sisbasas) layers", if_too_large="call ListLayerMaps"

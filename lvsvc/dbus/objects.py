@@ -1,4 +1,4 @@
-"""The objects that D-Bus methods and properties act on: the board, a bus and a chip.
+"""The objects that D-Bus methods and properties act on: the board, a bus, a chip and a group.
 
 Each looks its part of the board up for every call, so it stays valid across a reload.
 """
@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 from lvsvc.engine.engine import Engine
 from lvsvc.engine.futures import Done
-from lvsvc.engine.inventory import RunningBus, RunningChip
+from lvsvc.engine.inventory import RunningBus, RunningChip, RunningGroup
 from lvsvc.mixer.spans import Target
 from lvsvc.sim.simulator import Simulator
 
@@ -49,4 +49,17 @@ class ChipObject(NamedTuple):
         return self.running.target
 
 
-AnyObject: TypeAlias = RootObject | BusObject | ChipObject
+class GroupObject(NamedTuple):
+    engine: Engine
+    name: str
+
+    @property
+    def running(self) -> RunningGroup:
+        return self.engine.groups[self.name]
+
+    @property
+    def target(self) -> Target:
+        return self.running.target
+
+
+AnyObject: TypeAlias = RootObject | BusObject | ChipObject | GroupObject

@@ -1,4 +1,4 @@
-"""Takes the service's name on D-Bus, and exports the board, its buses and its chips."""
+"""Takes the service's name on D-Bus, and exports the board, its buses, chips and groups."""
 
 from typing import Any
 
@@ -8,8 +8,9 @@ from lvsvc.dbus.callers import Owners
 from lvsvc.dbus.chip import CHIP
 from lvsvc.dbus.dispatcher import Dispatcher
 from lvsvc.dbus.flash import FLASH
+from lvsvc.dbus.group import GROUP
 from lvsvc.dbus.manager import MANAGER
-from lvsvc.dbus.objects import BusObject, ChipObject, RootObject
+from lvsvc.dbus.objects import BusObject, ChipObject, GroupObject, RootObject
 from lvsvc.dbus.output import OUTPUT
 from lvsvc.dbus.simulator import SIMULATOR
 from lvsvc.dbus.table import Export
@@ -49,6 +50,8 @@ def _exports(root: RootObject) -> dict[str, Export]:
     for name, chip in engine.chips.items():
         interfaces = (CHIP, OUTPUT, FLASH) if chip.driver.flash else (CHIP, OUTPUT)
         exports[names.chip_path(name)] = Export(ChipObject(engine, name), interfaces)
+    for name in engine.groups:
+        exports[names.group_path(name)] = Export(GroupObject(engine, name), (GROUP, OUTPUT))
     return exports
 
 

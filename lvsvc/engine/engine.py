@@ -16,7 +16,7 @@ from lvsvc.board.model import Board
 from lvsvc.bus.reset import reset
 from lvsvc.chips.flash import StrobePreset
 from lvsvc.engine.futures import Done, all_done
-from lvsvc.engine.inventory import RunningBus, RunningChip, RunningLed
+from lvsvc.engine.inventory import RunningBus, RunningChip, RunningGroup, RunningLed
 from lvsvc.engine.runner import Runner
 from lvsvc.errors import InvalidArgsError
 from lvsvc.mixer.class_led import ClassLed
@@ -56,6 +56,10 @@ class Engine:
         return self._runner.inventory.leds
 
     @property
+    def groups(self) -> Mapping[str, RunningGroup]:
+        return self._runner.inventory.groups
+
+    @property
     def target(self) -> Target:
         return self._runner.inventory.target
 
@@ -68,6 +72,9 @@ class Engine:
             advice = suggest(name, self.leds, "ListLeds or `lvsvc list` names them")
             raise InvalidArgsError(f"there is no LED {quoted(name)}; {advice}")
         return self.leds[name]
+
+    def target_of(self, led_names: Sequence[str]) -> Target:
+        return self._runner.inventory.target_of(self.led(name).config.name for name in led_names)
 
     def get_frame(self, target: Target) -> bytes:
         return b"".join(span.mixer.mix(span.leds) for span in target.spans)

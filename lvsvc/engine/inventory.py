@@ -1,9 +1,9 @@
-"""The buses, chips and LEDs of the running board, by name."""
+"""The buses, chips, LEDs and groups of the running board, by name."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from lvsvc.board.model import Board, Led
+from lvsvc.board.model import Board, Group, Led
 from lvsvc.board.triggers import Trigger
 from lvsvc.bus.contents import BusContents
 from lvsvc.bus.controller import BusController
@@ -12,7 +12,7 @@ from lvsvc.chips.flash import Flash
 from lvsvc.core.mixer import LedRange
 from lvsvc.mixer import led_state
 from lvsvc.mixer.class_led import ClassLed
-from lvsvc.mixer.spans import Span, Target
+from lvsvc.mixer.spans import Span, Target, merged
 
 
 class RunningLed(NamedTuple):
@@ -104,6 +104,11 @@ class RunningBus:
         return self.controller.statistics
 
 
+class RunningGroup(NamedTuple):
+    config: Group
+    target: Target
+
+
 class Inventory:
     """It never changes: a changed board has a new one."""
 
@@ -113,9 +118,22 @@ class Inventory:
         self.chips = {chip.driver.name: chip for bus in self.buses.values() for chip in bus.chips}
         self.leds = {led.config.name: led for bus in self.buses.values() for led in bus.leds}
         self.target = Target("board", "the board", tuple(bus.span for bus in self.buses.values()))
+        self.groups = {
+            group.name: RunningGroup(group, Target("group", group.name, self._spans(group.leds)))
+            for group in board.groups
+        }
+
+    def target_of(self, led_names: Iterable[str]) -> Target:
+        """Any LEDs of the board, in this order. Raises KeyError for one that is not there."""
+        return Target("leds", "this choice of LEDs", self._spans(led_names))
+
+    def _spans(self, led_names: Iterable[str]) -> tuple[Span, ...]:
+        return merged(self.leds[name].span for name in dict.fromkeys(led_names))
 
     def find(self, kind: str, name: str) -> Target | None:
         if kind == "board":
             return self.target
+        if kind == "group":
+            return self.groups[name].target if name in self.groups else None
         part = self.buses.get(name) if kind == "bus" else self.chips.get(name)
         return part.target if part else None

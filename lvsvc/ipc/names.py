@@ -14,5 +14,9 @@ def bus_path(name: str) -> str:
     return f"{ROOT}/buses/{path_element(name)}"
 
 
+def group_path(name: str) -> str:
+    return f"{ROOT}/groups/{path_element(name)}"
+
+
 def chip_path(name: str) -> str:
     return f"{ROOT}/chips/{path_element(name)}"

@@ -151,9 +151,7 @@ class Streams:
 
     def overlaps(self, name: str, target: Target) -> bool:
         stream = self._open.get(name)
-        return bool(
-            stream and any(a.chips & b.chips for a in stream.target.spans for b in target.spans)
-        )
+        return stream is not None and stream.target.overlaps(target)
 
     def close_owned(self, owner: int) -> None:
         for name, stream in list(self._open.items()):

@@ -1,6 +1,7 @@
 import json
 from xml.etree import ElementTree
 
+from support.boards import CABINET, table
 from support.daemon import ROOT
 
 OBJECTS = {
@@ -8,6 +9,7 @@ OBJECTS = {
     "/buses/sign": {"Bus", "Output"},
     "/chips/tile0": {"Chip", "Output"},
     "/chips/panel": {"Chip", "Output", "Flash"},
+    "/groups/left": {"Group", "Output"},
 }
 
 
@@ -25,7 +27,8 @@ def introspect(daemon, path):
     return ElementTree.fromstring(json.loads(result.stdout)["data"][0])
 
 
-def test_live_introspection_matches_the_xml(cabinet, project):
+def test_live_introspection_matches_the_xml(serve, project):
+    cabinet = serve(CABINET + table("group", "left", leds=["tile0"]))
     seen = set()
     for path, expected in OBJECTS.items():
         interfaces = introspect(cabinet, ROOT + path).findall("interface")
