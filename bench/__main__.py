@@ -2,7 +2,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench import bitbang, calls, footprint, nodes, soak, streaming, strobes
+from bench import bitbang, calls, clips, footprint, nodes, soak, streaming, strobes
 from bench.contenders import Stage
 
 PARTS = {
@@ -10,6 +10,7 @@ PARTS = {
     "wire": streaming.at_the_wires_limit,
     "buses": streaming.on_ten_buses,
     "fades": streaming.fades,
+    "clips": clips.against_a_stream,
     "calls": calls.set_frame,
     "strobes": strobes.lateness,
     "nodes": nodes.reading_and_blinking,

@@ -22,6 +22,10 @@ def _status_total(pattern: str, name: str) -> int:
     )
 
 
+def wake_ups(pid: int) -> int:
+    return _status_total(f"{pid}/task/*/status", "voluntary_ctxt_switches")
+
+
 def _seconds_to_ready(daemon: Any) -> float:
     start_s = time.monotonic()
     with running(daemon.command, env=daemon.env, stderr=subprocess.PIPE) as process:
@@ -56,13 +60,12 @@ def idle(stage: Stage) -> None:
         with stage.daemon(full_bus(stage.node(), refresh_ms=refresh_ms), *AS_SHIPPED) as daemon:
             daemon.client.set("sign", 9, fade_ms=100)
             time.sleep(1.5)
-            tasks = f"{daemon.process.pid}/task/*/status"
-            before = _status_total(tasks, "voluntary_ctxt_switches")
+            before = wake_ups(daemon.process.pid)
             time.sleep(_IDLE_S)
-            wake_ups = _status_total(tasks, "voluntary_ctxt_switches") - before
+            count = wake_ups(daemon.process.pid) - before
         refreshes = _IDLE_S * 1000 // refresh_ms if refresh_ms else 0
         report(
             f"wake-ups in {_IDLE_S} s with {refreshes} refreshes",
-            str(wake_ups),
-            wake_ups <= refreshes,
+            str(count),
+            count <= refreshes,
         )

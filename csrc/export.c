@@ -32,9 +32,10 @@ bool lv_export_layer(struct lv_mixer *mixer, const struct lv_layer *layer, uint8
 		uint64_t times[] = { htole64(cell->order), htole64(cell->expires_ns) };
 		uint32_t fade_ms = htole32(cell->release_fade_ns / 1000000);
 
-		/* The class LEDs' records hold the default layer, except for its time-outs. */
+		/* The class LEDs' records hold the default layer, except for its time-outs and
+		 * clips. */
 		if (!cell->order || cell->owner || cell->streamed ||
-		    (layer == mixer->layers[0] && !cell->expires_ns))
+		    (layer == mixer->layers[0] && !cell->expires_ns && !cell->clip))
 			continue;
 		memcpy(records, times, sizeof(times));
 		memcpy(records + sizeof(times), &fade_ms, sizeof(fade_ms));
@@ -43,4 +44,21 @@ bool lv_export_layer(struct lv_mixer *mixer, const struct lv_layer *layer, uint8
 	}
 	lv_mixer_unlock(mixer);
 	return covers;
+}
+
+bool lv_export_clips(struct lv_mixer *mixer, const struct lv_layer *layer, uint8_t *records)
+{
+	bool has_clip = false;
+
+	lv_mixer_lock(mixer);
+	for (uint32_t led = 0; led < mixer->led_count; led++, records += LV_CLIP_RECORD_BYTES) {
+		const struct lv_cell *cell = &layer->cells[led];
+		uint32_t place[] = { htole32(cell->clip ? cell->clip->id : 0),
+				     htole32(cell->clip_offset) };
+
+		memcpy(records, place, sizeof(place));
+		has_clip |= cell->clip != NULL;
+	}
+	lv_mixer_unlock(mixer);
+	return has_clip;
 }

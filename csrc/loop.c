@@ -9,6 +9,13 @@
 #define NS_PER_S INT64_C(1000000000)
 /* However many LEDs are moving, they share 50 frames a second. */
 #define LEAST_STEP_NS (NS_PER_S / 50)
+/* A clip keeps its own pace, up to more than a full bus can take. */
+#define LEAST_CLIP_STEP_NS (NS_PER_S / 500)
+
+static int64_t later(int64_t first_ns, int64_t second_ns)
+{
+	return first_ns > second_ns ? first_ns : second_ns;
+}
 
 static void pause_chips(struct lv_encoder *encoder, uint64_t paused)
 {
@@ -37,6 +44,7 @@ void lv_loop_plan(struct lv_loop *loop, uint64_t paused)
 	int64_t next_ns =
 		lv_mixer_mix(mixer, (struct lv_range){ 0, mixer->led_count }, levels, now_ns);
 	float master = lv_mixer_master(mixer, now_ns, &next_ns);
+	int64_t clip_ns = later(mixer->next_clip_frame_ns, now_ns + LEAST_CLIP_STEP_NS);
 	uint64_t unsent_frames = mixer->unsent_frames;
 
 	mixer->unsent_frames = 0;
@@ -44,9 +52,9 @@ void lv_loop_plan(struct lv_loop *loop, uint64_t paused)
 
 	if (now_ns >= loop->next_step_ns)
 		loop->last_step_ns = now_ns;
-	loop->next_step_ns = next_ns > loop->last_step_ns + LEAST_STEP_NS ?
-				     next_ns :
-				     loop->last_step_ns + LEAST_STEP_NS;
+	loop->next_step_ns = later(next_ns, loop->last_step_ns + LEAST_STEP_NS);
+	if (clip_ns < loop->next_step_ns)
+		loop->next_step_ns = clip_ns;
 	lv_inbox_count_dropped(loop->inbox, unsent_frames ? unsent_frames - 1 : 0);
 	pause_chips(loop->encoder, paused | unsafe_to_rewrite(loop->encoder));
 	lv_encoder_render(loop->encoder, levels, master);

@@ -79,22 +79,40 @@ static struct lv_layer *top_layer(const struct lv_mixer *mixer, uint32_t led)
 	return top;
 }
 
-static void cell_levels(const struct lv_mixer *mixer, const struct lv_layer *layer, uint32_t led,
+static const struct lv_clip_moment *look_up(struct lv_mixer *mixer, const struct lv_clip *clip,
+					    int64_t now_ns)
+{
+	struct lv_clip_moment *moment = &mixer->last_looked_up;
+
+	if (moment->clip != clip || moment->now_ns != now_ns) {
+		*moment = (struct lv_clip_moment){ .clip = clip,
+						   .now_ns = now_ns,
+						   .until_ns = INT64_MAX };
+		moment->frame = lv_clip_frame(clip, now_ns, &moment->until_ns);
+	}
+	return moment;
+}
+
+static void cell_levels(struct lv_mixer *mixer, const struct lv_layer *layer, uint32_t led,
 			uint8_t *levels, int64_t now_ns, int64_t *next_ns)
 {
 	const struct lv_class_led *class_led = &mixer->class_leds[led];
+	const struct lv_cell *cell = &layer->cells[led];
 	int colors = mixer->colors[led];
 
-	if (layer == mixer->layers[0] && class_led->pattern.step_count)
+	if (cell->clip)
+		copy_levels(levels, look_up(mixer, cell->clip, now_ns)->frame + cell->clip_offset,
+			    colors);
+	else if (layer == mixer->layers[0] && class_led->pattern.step_count)
 		lv_class_led_levels(class_led, lv_class_led_brightness(class_led, now_ns, next_ns),
 				    levels, colors);
 	else
-		copy_levels(levels, layer->cells[led].levels, colors);
-	apply_fade(&layer->cells[led].fade, levels, colors, now_ns, next_ns);
+		copy_levels(levels, cell->levels, colors);
+	apply_fade(&cell->fade, levels, colors, now_ns, next_ns);
 }
 
-static void shown_levels(const struct lv_mixer *mixer, uint32_t led, uint8_t *levels,
-			 int64_t now_ns, int64_t *next_ns)
+static void shown_levels(struct lv_mixer *mixer, uint32_t led, uint8_t *levels, int64_t now_ns,
+			 int64_t *next_ns)
 {
 	int colors = mixer->colors[led];
 
@@ -109,8 +127,8 @@ static void keep_moving(struct lv_mixer *mixer, int64_t until_ns)
 		mixer->moving_until_ns = until_ns;
 }
 
-static struct lv_fade fade_from_shown(const struct lv_mixer *mixer, uint32_t led,
-				      int64_t duration_ns, int64_t now_ns)
+static struct lv_fade fade_from_shown(struct lv_mixer *mixer, uint32_t led, int64_t duration_ns,
+				      int64_t now_ns)
 {
 	struct lv_fade fade = { .start_ns = now_ns, .duration_ns = duration_ns };
 
@@ -160,10 +178,24 @@ static void cover(struct lv_mixer *mixer, struct lv_layer *layer, uint32_t led,
 	cell->fade = options->streamed ? (struct lv_fade){ 0 } : fade;
 }
 
+static int64_t expiry_of(const struct lv_options *options, int64_t now_ns)
+{
+	int64_t expires_ns = options->timeout_ns ? now_ns + options->timeout_ns : INT64_MAX;
+
+	if (options->clip && !options->clip->loops)
+		no_later_than(&expires_ns, options->clip->start_ns + options->clip->duration_ns);
+	/* A clip that ended long ago must not look like one that never does. */
+	return expires_ns == INT64_MAX ? 0 : expires_ns > 0 ? expires_ns : 1;
+}
+
 void lv_mixer_write(struct lv_mixer *mixer, struct lv_layer *layer, struct lv_range range,
 		    const uint8_t *levels, const struct lv_options *options, int64_t now_ns)
 {
+	const struct lv_clip *clip = options->clip;
+	int64_t expires_ns = expiry_of(options, now_ns);
+
 	lv_mixer_lock(mixer);
+	mixer->last_looked_up.clip = NULL;
 	/* The clock orders writes across mixers and restarts too. */
 	mixer->last_order = now_ns > mixer->last_order ? now_ns : mixer->last_order + 1;
 	for (uint32_t led = range.first_led; led < range.first_led + range.led_count; led++) {
@@ -172,17 +204,21 @@ void lv_mixer_write(struct lv_mixer *mixer, struct lv_layer *layer, struct lv_ra
 		if (!options->streamed || !cell->order)
 			cover(mixer, layer, led, options, now_ns);
 		cell->order = mixer->last_order;
-		cell->expires_ns = options->timeout_ns ? now_ns + options->timeout_ns : 0;
+		cell->expires_ns = expires_ns;
+		cell->clip = clip;
+		cell->clip_offset = clip ? levels - clip->frames : 0;
 		cell->release_fade_ns = options->fade_ns;
 		cell->owner = options->owner;
 		cell->streamed = options->streamed;
 		copy_levels(cell->levels, levels, mixer->colors[led]);
-		if (layer == mixer->layers[0])
+		if (layer == mixer->layers[0] && clip)
+			lv_class_led_set_brightness(&mixer->class_leds[led], 0);
+		else if (layer == mixer->layers[0])
 			lv_class_led_set_levels(&mixer->class_leds[led], levels,
 						mixer->colors[led]);
 		levels += mixer->colors[led];
 	}
-	if (options->fade_ns || options->timeout_ns)
+	if (options->fade_ns || options->timeout_ns || clip)
 		keep_moving(mixer, now_ns + options->fade_ns + options->timeout_ns);
 	mixer->changed = true;
 	mixer->unsent_frames += options->streamed;
@@ -227,6 +263,37 @@ void lv_mixer_release_owned(struct lv_mixer *mixer, uint32_t owner, int64_t now_
 	lv_mixer_unlock(mixer);
 }
 
+bool lv_mixer_end_other_clips(struct lv_mixer *mixer, struct lv_layer *layer,
+			      const struct lv_clip *clip, int64_t fade_ns, int64_t now_ns)
+{
+	bool has_ended = false;
+
+	lv_mixer_lock(mixer);
+	for (uint32_t led = 0; led < mixer->led_count; led++)
+		if (layer->cells[led].clip && layer->cells[led].clip != clip) {
+			release_cell(mixer, layer, led, fade_ns, now_ns);
+			has_ended = true;
+		}
+	lv_mixer_unlock(mixer);
+	return has_ended;
+}
+
+size_t lv_mixer_clip_ids(struct lv_mixer *mixer, uint32_t *ids)
+{
+	size_t count = 0;
+
+	lv_mixer_lock(mixer);
+	for (size_t i = 0; i < mixer->layer_count; i++)
+		for (uint32_t led = 0; led < mixer->led_count; led++) {
+			const struct lv_clip *clip = mixer->layers[i]->cells[led].clip;
+
+			if (clip && (!count || ids[count - 1] != clip->id))
+				ids[count++] = clip->id;
+		}
+	lv_mixer_unlock(mixer);
+	return count;
+}
+
 float lv_mixer_master(struct lv_mixer *mixer, int64_t now_ns, int64_t *next_ns)
 {
 	lv_mixer_lock(mixer);
@@ -256,13 +323,18 @@ static const struct lv_shown *look_at(struct lv_mixer *mixer, uint32_t led, int6
 		shown->until_ns = INT64_MAX;
 		expire(mixer, led, now_ns, &shown->until_ns);
 		shown_levels(mixer, led, shown->levels, now_ns, &shown->until_ns);
+
+		const struct lv_clip *clip = top_layer(mixer, led)->cells[led].clip;
+
+		shown->clip_until_ns = clip ? look_up(mixer, clip, now_ns)->until_ns : INT64_MAX;
+		no_later_than(&shown->until_ns, shown->clip_until_ns);
 	}
 	return shown;
 }
 
 int64_t lv_mixer_mix(struct lv_mixer *mixer, struct lv_range range, uint8_t *levels, int64_t now_ns)
 {
-	int64_t next_ns = INT64_MAX;
+	int64_t next_ns = INT64_MAX, clip_ns = INT64_MAX;
 
 	lv_mixer_lock(mixer);
 	for (uint32_t led = range.first_led; led < range.first_led + range.led_count; led++) {
@@ -273,11 +345,14 @@ int64_t lv_mixer_mix(struct lv_mixer *mixer, struct lv_range range, uint8_t *lev
 
 			copy_levels(levels, shown->levels, colors);
 			no_later_than(&next_ns, shown->until_ns);
+			no_later_than(&clip_ns, shown->clip_until_ns);
 		} else {
 			copy_levels(levels, top_layer(mixer, led)->cells[led].levels, colors);
 		}
 		levels += colors;
 	}
+	if (range.led_count == mixer->led_count)
+		mixer->next_clip_frame_ns = clip_ns;
 	/* Only a mix of every LED has looked at everything. */
 	if (range.led_count == mixer->led_count && mixer->moving_until_ns) {
 		mixer->changed = false;

@@ -7,6 +7,7 @@
 #include <stdint.h>
 
 #include "class_led.h"
+#include "clip.h"
 
 enum { LV_MAX_LAYERS = 128 };
 
@@ -26,6 +27,8 @@ struct lv_cell {
 	bool streamed;
 	uint8_t levels[LV_MAX_COLORS];
 	struct lv_fade fade;
+	const struct lv_clip *clip; /* if not NULL, it takes the place of the levels */
+	uint32_t clip_offset; /* of this LED in each frame */
 };
 
 struct lv_layer {
@@ -36,6 +39,7 @@ struct lv_layer {
 /* What an LED showed at the last mix, which holds until a time or until the mixer is changed. */
 struct lv_shown {
 	int64_t until_ns;
+	int64_t clip_until_ns;
 	uint8_t levels[LV_MAX_COLORS];
 };
 
@@ -56,6 +60,14 @@ struct lv_mixer {
 
 	/* 0 while no fade, time-out or pattern needs looking at; else when the known ones end. */
 	int64_t moving_until_ns;
+	int64_t next_clip_frame_ns; /* as of the last mix of every LED */
+	/* Many LEDs ask for the same frame of a clip. */
+	struct lv_clip_moment {
+		const struct lv_clip *clip;
+		const uint8_t *frame;
+		int64_t now_ns, until_ns;
+	} last_looked_up;
+
 	int64_t last_order;
 	uint64_t unsent_frames; /* from streams */
 };
@@ -70,6 +82,7 @@ struct lv_options {
 	int64_t timeout_ns;
 	uint32_t owner;
 	bool streamed; /* fades only when it takes or leaves an LED */
+	const struct lv_clip *clip; /* to play; the levels must then lie in its first frame */
 };
 
 /* Once its arrays are in place. */
@@ -91,6 +104,13 @@ void lv_mixer_release(struct lv_mixer *mixer, struct lv_layer *layer, struct lv_
 void lv_mixer_show_class_led(struct lv_mixer *mixer, uint32_t led, int64_t now_ns);
 
 void lv_mixer_release_owned(struct lv_mixer *mixer, uint32_t owner, int64_t now_ns);
+
+/* Releases the LEDs on which any other clip plays. Returns whether there were some. */
+bool lv_mixer_end_other_clips(struct lv_mixer *mixer, struct lv_layer *layer,
+			      const struct lv_clip *clip, int64_t fade_ns, int64_t now_ns);
+
+/* Lists the clips that are in use, some more than once. `ids` needs room for every cell. */
+size_t lv_mixer_clip_ids(struct lv_mixer *mixer, uint32_t *ids);
 
 void lv_mixer_set_master(struct lv_mixer *mixer, uint8_t level, int64_t fade_ns, int64_t now_ns);
 

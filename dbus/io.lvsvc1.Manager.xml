@@ -16,6 +16,14 @@
       <arg name="options" type="a{sv}" direction="in"/>
     </method>
 
+    <!-- As Output.PlayClip, for a frame that holds these LEDs in this order. -->
+    <method name="PlayClipOnLeds">
+      <arg name="frames" type="h" direction="in"/>
+      <arg name="leds" type="as" direction="in"/>
+      <arg name="durations_us" type="au" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+    </method>
+
     <!-- Dims the whole board; 255 is full. The only option is fade_ms. -->
     <method name="SetBrightness">
       <arg name="level" type="y" direction="in"/>

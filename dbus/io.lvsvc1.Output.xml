@@ -37,11 +37,26 @@
 
       The options are SetFrame's. The stream fades in at its first frame and out at its end, and
       timeout_ms uncovers its LEDs while no frames come. The service closes the socket if the
-      layer is released, or if a reload changes what the frame means.
+      layer is released, or if a reload changes the frame's size.
     -->
     <method name="OpenStream">
       <arg name="options" type="a{sv}" direction="in"/>
       <arg name="socket" type="h" direction="out"/>
+    </method>
+
+    <!--
+      Plays stored frames, also after the caller has left. The descriptor is a memfd or a regular
+      file that holds whole frames from its start; the service takes its own copy. There is one
+      duration for all frames, or one for each.
+
+      The options are SetFrame's, and loop b. A clip that does not loop releases its LEDs when it
+      ends. On a named layer it ends that layer's earlier clip; on "default" it replaces only what
+      its own LEDs showed.
+    -->
+    <method name="PlayClip">
+      <arg name="frames" type="h" direction="in"/>
+      <arg name="durations_us" type="au" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
     </method>
 
     <!--

@@ -8,6 +8,7 @@ from typing import Any, Self, Unpack
 from weakref import WeakSet
 
 from lvsvc.client import _targets
+from lvsvc.client._clips import descriptor_of
 from lvsvc.client._colors import Color, levels_for, to_bytes
 from lvsvc.client._connection import Connection
 from lvsvc.client._link import LastingLink, Link
@@ -156,6 +157,34 @@ class Client:
         with self._links_lock:
             self._links.add(link)
         return Stream(link, size)
+
+    def play_clip(
+        self,
+        target: Targets,
+        frames: Any,
+        durations_us: int | Sequence[int],
+        *,
+        loop: bool = False,
+        **options: Unpack[Options],
+    ) -> None:
+        """Have the service play frames by itself, also after this client has gone.
+
+        `frames` is a sequence of frames, a buffer of whole frames, or an open regular file of them.
+        There is one duration for all frames, or one for each. `release` ends a clip; one that does
+        not loop also releases its LEDs at its end.
+        """
+        durations = [durations_us] if isinstance(durations_us, int) else list(durations_us)
+        if not all(isinstance(each, int) and 0 < each < 2**32 for each in durations):
+            raise InvalidArgsError(f"each duration must be a whole number from 1 to {2**32 - 1} µs")
+        found, variants = self._resolve(target, fresh=True), as_variants({**options, "loop": loop})
+        with descriptor_of(frames) as fd:
+            if found.is_object:
+                self._call(
+                    found.path, "Output.PlayClip", "haua{sv}", 0, durations, variants, fds=[fd]
+                )
+            else:
+                body = 0, [led.name for led in found.leds], durations, variants
+                self._call(names.ROOT, "Manager.PlayClipOnLeds", "hasaua{sv}", *body, fds=[fd])
 
     def release(self, layer: str, target: Targets = ALL, *, fade_ms: int = 0) -> None:
         """Take the target's LEDs off a layer, to show what is below."""

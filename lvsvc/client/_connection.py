@@ -2,7 +2,7 @@
 
 import asyncio
 import threading
-from collections.abc import Coroutine
+from collections.abc import Coroutine, Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar
@@ -42,14 +42,20 @@ class Connection:
             raise
 
     def call(
-        self, path: str, member: str, signature: str = "", *body: object, to: str = names.SERVICE
+        self,
+        path: str,
+        member: str,
+        signature: str = "",
+        *body: object,
+        to: str = names.SERVICE,
+        fds: Sequence[int] = (),
     ) -> Any:
         """Call "Output.GetFrame" or the like, and return its result."""
         if not member.startswith(names.BROKER):
             member = f"{names.SERVICE}.{member}"
 
         async def call() -> Any:
-            sent = library.call(await self._connected(), to, path, member, signature, body)
+            sent = library.call(await self._connected(), to, path, member, signature, body, fds)
             return await asyncio.wait_for(sent, _TIMEOUT_S)
 
         try:

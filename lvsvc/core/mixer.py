@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from lvsvc._core import ffi, lib
 from lvsvc.core.class_led import CoreClassLed, Pattern
+from lvsvc.core.clip import ClipPlace, Playback
 
 DEFAULT_LAYER = "default"
 MAX_LAYERS: int = lib.LV_MAX_LAYERS
@@ -41,6 +42,7 @@ class Cell(NamedTuple):
     is_streamed: bool
     levels: bytes
     fade: Fade = Fade()
+    clip: ClipPlace | None = None
 
 
 class _Layer(NamedTuple):
@@ -69,6 +71,7 @@ class Mixer:
         self._c = ffi.new("struct lv_mixer *", {"led_count": count, **self._arrays})
         lib.lv_mixer_init(self._c)
         self._patterns: dict[int, Pattern] = {}
+        self.playbacks: dict[int, Playback] = {}  # by id; the core points to them
         self._layers: dict[str, _Layer] = {}
         self.add_layer(DEFAULT_LAYER, 0)
 
@@ -101,7 +104,8 @@ class Mixer:
 
     def set_priority(self, name: str, priority: int) -> None:
         with self.locked():
-            self._layers[name].c.priority, self._c.changed = priority, True
+            self._layers[name].c.priority = priority
+            self._keep_moving(0)  # a clip may come to light
 
     def drop_if_empty(self, name: str) -> None:
         if name in self._layers and not lib.lv_mixer_covers(self._c, self._layers[name].c):
@@ -120,6 +124,35 @@ class Mixer:
             raise ValueError("the levels do not fit the LEDs")
         c_options = ffi.new("struct lv_options *", options)
         lib.lv_mixer_write(self._c, self._layers[layer].c, leds, levels, c_options, now_ns)
+
+    def play(
+        self, layer: str, leds: LedRange, place: ClipPlace, options: WriteOptions, now_ns: int
+    ) -> None:
+        with self.locked():
+            clip = self._use(place, self.size_of(leds))
+            c_options = ffi.new("struct lv_options *", (*options, clip))
+            lib.lv_mixer_write(
+                self._c, self._layers[layer].c, leds, clip.frames + place.offset, c_options, now_ns
+            )
+
+    def end_other_clips(self, layer: str, playback: Playback, fade_ns: int, now_ns: int) -> bool:
+        """Returns whether any played on this layer."""
+        c_layer = self._layers[layer].c
+        return bool(lib.lv_mixer_end_other_clips(self._c, c_layer, playback._c, fade_ns, now_ns))
+
+    def drop_unused_clips(self) -> None:
+        if self.playbacks:
+            with self.locked():
+                ids = ffi.new("uint32_t[]", len(self._layers) * self.all.led_count)
+                in_use = ffi.unpack(ids, lib.lv_mixer_clip_ids(self._c, ids))
+                self.playbacks = {each: self.playbacks[each] for each in in_use}
+
+    def _use(self, place: ClipPlace, size: int) -> Any:
+        playback, offset = place
+        if not 0 <= offset <= playback.clip.shape.frame_size - size:
+            raise ValueError("the LEDs lie outside the clip's frame")
+        self.playbacks[playback.id] = playback
+        return playback._c
 
     def release(self, layer: str, leds: LedRange, fade_ns: int, now_ns: int) -> None:
         lib.lv_mixer_release(self._c, self._layers[layer].c, leds, fade_ns, now_ns)
@@ -172,11 +205,21 @@ class Mixer:
     def cell(self, layer: str, led: int) -> Cell:
         cell = self._layers[layer].cells[led]
         timing = cell.order, cell.expires_ns, cell.release_fade_ns
-        return Cell(*timing, cell.owner, cell.streamed, bytes(cell.levels), _fade_from_c(cell.fade))
+        clip = ClipPlace(self.playbacks[cell.clip.id], cell.clip_offset) if cell.clip else None
+        return Cell(
+            *timing, cell.owner, cell.streamed, bytes(cell.levels), _fade_from_c(cell.fade), clip
+        )
 
     def set_cell(self, layer: str, led: int, cell: Cell) -> None:
         with self.locked():
-            self._layers[layer].cells[led] = (*cell[:5], list(cell.levels), _fade_to_c(cell.fade))
+            size = self.size_of(LedRange(led, 1))
+            clip = (self._use(cell.clip, size), cell.clip.offset) if cell.clip else (ffi.NULL, 0)
+            self._layers[layer].cells[led] = (
+                *cell[:5],
+                list(cell.levels),
+                _fade_to_c(cell.fade),
+                *clip,
+            )
             self._keep_moving(max(cell.expires_ns, cell.fade.start_ns + cell.fade.duration_ns))
 
     def handover(self, led: int) -> Fade:
@@ -197,6 +240,14 @@ class Mixer:
         records = ffi.new("uint8_t[]", self.all.led_count * lib.LV_CLASS_LED_RECORD_BYTES)
         lib.lv_export_class_leds(self._c, records)
         return bytes(ffi.buffer(records))
+
+    def export_clips(self, layer: str) -> bytes | None:
+        """The records of the layer's clips, if it has any."""
+        if not self.playbacks:
+            return None
+        records = ffi.new("uint8_t[]", self.all.led_count * lib.LV_CLIP_RECORD_BYTES)
+        has_clips = lib.lv_export_clips(self._c, self._layers[layer].c, records)
+        return bytes(ffi.buffer(records)) if has_clips else None
 
     def export_layers(self) -> list[tuple[str, int, bytes]]:
         """The name, priority and records of each layer that has something to save."""

@@ -29,6 +29,7 @@ log = logging.getLogger(__name__)
 
 _MAX_UNSENT_REPLIES = 256
 _MAX_UNSENT_BYTES = 4 << 20
+_MAX_DESCRIPTORS = 64
 _MAX_ERROR_CHARACTERS = 1 << 16
 # CancelledError is no Exception, and a handler raises it by reading a cancelled future.
 _FAILURES = (Exception, asyncio.CancelledError)
@@ -41,6 +42,7 @@ class Dispatcher:
         self._exports = exports
         # The event loop holds its tasks only weakly.
         self._awaited: set[asyncio.Future[Any]] = set()
+        self._with_descriptor: set[int] = set()
         self._queues = CallQueues(self._handle, self._is_congested)
         connection.add_message_handler(self._on_message)
 
@@ -55,12 +57,18 @@ class Dispatcher:
         )
 
     def _on_message(self, message: Any) -> bool:
-        # No method takes a descriptor, and the libraries never close one.
-        library.close_descriptors(message)
+        # The libraries never close a descriptor, and only a first argument can be one.
+        if message.signature.startswith("h") and self._has_room_for_descriptor(message):
+            self._with_descriptor.add(id(message))
+        else:
+            library.close_descriptors(message)
         if message.message_type is not MessageType.METHOD_CALL:
             return False
         # If the broker has stopped reading, refusals are dropped so that they cannot fill memory.
-        if not self._queues.add(message) and self._unsent < MAX_PENDING:
+        if self._queues.add(message):
+            return True
+        self._close_descriptor(message)
+        if self._unsent < MAX_PENDING:
             text = f"too many calls are pending; each caller may have {MAX_PENDING_PER_CALLER}"
             self._send_or_fail(message, partial(_error_reply, message, LimitExceededError(text)))
         return True
@@ -74,11 +82,35 @@ class Dispatcher:
                     f'not "{message.signature}"'
                 )
             caller = [Caller(message.sender, self._owners)] if method.wants_caller else []
-            result = method.handler(instance, *message.body, *caller)
+            if expected.startswith("h"):
+                result = self._with_file(message, partial(method.handler, instance), caller)
+            else:
+                result = method.handler(instance, *message.body, *caller)
         except _FAILURES as error:
             self._refuse(message, error)
         else:
             self._answer_when_done(message, method, result)
+
+    def _has_room_for_descriptor(self, message: Any) -> bool:
+        is_call = message.message_type is MessageType.METHOD_CALL
+        return (
+            is_call and len(message.unix_fds) == 1 and len(self._with_descriptor) < _MAX_DESCRIPTORS
+        )
+
+    def _close_descriptor(self, message: Any) -> None:
+        self._with_descriptor.discard(id(message))
+        library.close_descriptors(message)
+
+    def _with_file(self, message: Any, handler: Callable[..., Any], caller: list[Caller]) -> object:
+        """Reading a file takes time, and the caller's later calls must not overtake it."""
+        if message.body[0] != 0 or not message.unix_fds:
+            raise InvalidArgsError(
+                f"the call must carry one descriptor; at most {_MAX_DESCRIPTORS} may be pending"
+            )
+        task = asyncio.ensure_future(handler(message.unix_fds[0], *message.body[1:], *caller))
+        self._queues.hold(message.sender)
+        task.add_done_callback(lambda _: self._queues.resume(message.sender))
+        return task
 
     def _find(self, message: Any) -> tuple[Any, Method]:
         place = Place(message.path, self._exports)
@@ -126,6 +158,7 @@ class Dispatcher:
 
     def _reply(self, message: Any, build_reply: Callable[[], Any]) -> None:
         self._queues.finished(message)
+        self._close_descriptor(message)
         self._send_or_fail(message, build_reply)
 
     def _send_or_fail(self, message: Any, build_reply: Callable[[], Any]) -> None:

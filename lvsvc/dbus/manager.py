@@ -1,11 +1,13 @@
 """The D-Bus interface io.lvsvc1.Manager, for what concerns the whole board."""
 
+from collections.abc import Awaitable
 from typing import Any
 
 from lvsvc import __version__
 from lvsvc.dbus import lists, options
 from lvsvc.dbus.callers import Caller
 from lvsvc.dbus.objects import RootObject
+from lvsvc.dbus.output import play_clip
 from lvsvc.dbus.table import Interface, Method, Property
 from lvsvc.engine.futures import Done
 
@@ -23,6 +25,10 @@ def _release_leds(
     return root.engine.release(root.engine.target_of(leds), layer, fade_ms)
 
 
+def _play_clip(root: RootObject, fd: int, leds: list[str], *rest: Any) -> Awaitable[Done]:
+    return play_clip(root.engine, lambda: root.engine.target_of(leds), fd, *rest)
+
+
 def _set_brightness(root: RootObject, level: int, given: dict[str, Any], caller: Caller) -> Done:
     return root.engine.set_brightness(
         level, options.parse(given, caller, options.FADE_ONLY).fade_ms
@@ -37,6 +43,12 @@ MANAGER = Interface(
     "io.lvsvc1.Manager",
     Method("SetLeds", _set_leds, "a{say} levels_by_name, a{sv} options", wants_caller=True),
     Method("ReleaseLeds", _release_leds, "s layer, as leds, a{sv} options", wants_caller=True),
+    Method(
+        "PlayClipOnLeds",
+        _play_clip,
+        "h frames, as leds, au durations_us, a{sv} options",
+        wants_caller=True,
+    ),
     Method("SetBrightness", _set_brightness, "y level, a{sv} options", wants_caller=True),
     Method("SetTrigger", _set_trigger, "as leds, s trigger, a{sv} settings"),
     Method(

@@ -30,6 +30,13 @@ def parse(given: Mapping[str, Any], caller: Caller, allowed: Collection[str] = A
     return Options(**values, owner=owner, writer=caller.name)
 
 
+def parse_clip(given: Mapping[str, Any], caller: Caller) -> tuple[Options, bool]:
+    """Also returns whether the clip loops."""
+    others = {name: variant for name, variant in given.items() if name != "loop"}
+    loop = "loop" in given and _checked("loop", given["loop"].signature, given["loop"].value)
+    return parse(others, caller, (*ALL, "loop")), loop
+
+
 def _checked(name: str, signature: str, value: Any) -> Any:
     if name in _RANGES:
         low, high = _RANGES[name]

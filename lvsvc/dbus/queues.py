@@ -19,6 +19,8 @@ class CallQueues:
         self._handle = handle
         self._is_congested = is_congested
         self._waiting: dict[str, deque[Any]] = {}
+        self._held: dict[str, deque[Any]] = {}
+        self._is_scheduled = False
         self._pending = Counter[str]()
         self._total = 0
 
@@ -29,16 +31,33 @@ class CallQueues:
             return False
         self._pending[message.sender] += 1
         self._total += 1
-        if not self._waiting:
-            asyncio.get_running_loop().call_soon(self._take_turns)
-        self._waiting.setdefault(message.sender, deque()).append(message)
+        queues = self._held if message.sender in self._held else self._waiting
+        queues.setdefault(message.sender, deque()).append(message)
+        self._schedule(0)
         return True
+
+    def hold(self, sender: str) -> None:
+        """Keep a caller's next calls back, while one of its calls has yet to take effect."""
+        self._held[sender] = self._waiting.pop(sender, deque())
+
+    def resume(self, sender: str) -> None:
+        if queue := self._held.pop(sender):
+            self._waiting[sender] = queue
+            self._schedule(0)
 
     def finished(self, message: Any) -> None:
         self._total -= 1
         self._pending[message.sender] -= 1
         if not self._pending[message.sender]:
             del self._pending[message.sender]
+
+    def _schedule(self, pause_s: float) -> None:
+        if self._waiting and not self._is_scheduled:
+            self._is_scheduled, loop = True, asyncio.get_running_loop()
+            if pause_s:
+                loop.call_later(pause_s, self._take_turns)
+            else:
+                loop.call_soon(self._take_turns)
 
     def _take_turns(self) -> None:
         pause_s = _CONGESTION_PAUSE_S
@@ -49,9 +68,9 @@ class CallQueues:
             if not self._is_congested():
                 pause_s = 0
         finally:
-            # `add` starts only an empty queue, so this must happen even after an exception.
-            if self._waiting:
-                asyncio.get_running_loop().call_later(pause_s, self._take_turns)
+            # Also after an exception, or else the calls would wait for ever.
+            self._is_scheduled = False
+            self._schedule(pause_s)
 
     def _next_message(self) -> Any:
         """Take the first caller's oldest call, and move that caller to the back."""

@@ -4,6 +4,7 @@ import asyncio
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
+from pathlib import Path
 from typing import Protocol
 
 from lvsvc.board.model import Board, Bus, Wiring
@@ -25,6 +26,8 @@ from lvsvc.transport.base import COSTS, DeviceError
 
 class Recorder(Protocol):
     """Keeps what a restart needs."""
+
+    clip_folder: Path
 
     @property
     def streams(self) -> FrameStore: ...

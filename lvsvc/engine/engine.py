@@ -4,8 +4,10 @@ A method that changes something checks its arguments and takes effect before it 
 future that it returns ends when the change has been written.
 """
 
+import asyncio
 import socket
 import time
+import weakref
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Future
 from functools import cache, partial
@@ -15,6 +17,7 @@ from lvsvc.board import triggers
 from lvsvc.board.model import Board
 from lvsvc.bus.reset import reset
 from lvsvc.chips.flash import StrobePreset
+from lvsvc.core.clip import Clip, Playback
 from lvsvc.engine.futures import Done, all_done
 from lvsvc.engine.inventory import RunningBus, RunningChip, RunningGroup, RunningLed
 from lvsvc.engine.runner import Runner
@@ -122,6 +125,34 @@ class Engine:
     def set_led_intensities(self, led: RunningLed, intensities: Sequence[int]) -> Done:
         _class_led(led).set_intensities(intensities)
         return self._flush([led.span])
+
+    async def load_clip(self, fd: int, frame_size: int, durations_us: Sequence[int]) -> Clip:
+        """Copy the frames in a file. The copy is freed once nothing refers to it or plays it."""
+        return await self._runner.clips.load(fd, frame_size, durations_us)
+
+    def play_clip(
+        self,
+        target: Target,
+        clip: Clip,
+        options: Options = _PLAIN,
+        loop: bool = True,
+        start_ns: int | None = None,
+    ) -> Done:
+        """`start_ns` is on the monotonic clock, and may lie in the past."""
+        if clip.shape.frame_size != target.size:
+            expected = counted(target.size, "level")
+            raise InvalidArgsError(f"{target.name} takes {expected}, not {clip.shape.frame_size}")
+        now_ns = time.monotonic_ns()
+        playback = Playback(clip, now_ns if start_ns is None else start_ns, loop)
+        changed = self._layers.play(target.spans, playback, options)
+        ends_s = [options.timeout_ms / 1e3] if options.timeout_ms else []
+        ends_s += [] if loop else [(playback.start_ns + clip.duration_ns - now_ns) / 1e9]
+        if ends_s:
+            # The core ends it. This only gives its memory back, unless that has happened by then.
+            event_loop = asyncio.get_running_loop()
+            timer = event_loop.call_later(min(ends_s) + 0.1, self._runner.drop_ended_clips)
+            weakref.finalize(playback, timer.cancel)
+        return self._flush(changed)
 
     def open_stream(self, target: Target, options: Options) -> socket.socket:
         """Returns the sender's end."""

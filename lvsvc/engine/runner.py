@@ -18,6 +18,7 @@ from lvsvc.engine.futures import Done, all_done
 from lvsvc.engine.inventory import Inventory
 from lvsvc.engine.leaving import LeavingBuses
 from lvsvc.errors import Error, IoError
+from lvsvc.mixer.clips import ClipStore
 from lvsvc.mixer.layers import Layers
 from lvsvc.mixer.spans import Span
 from lvsvc.mixer.streams import Streams
@@ -35,6 +36,7 @@ class Runner:
             self._make_controller, recorder.forget_leaving if recorder else lambda *_: None
         )
         self.layers = Layers()
+        self.clips = ClipStore(recorder.clip_folder if recorder else None, self.drop_ended_clips)
         self.streams = Streams(
             self.layers, self.flush, self._offer_stream, recorder.streams if recorder else None
         )
@@ -65,7 +67,17 @@ class Runner:
         for span in spans:
             chips.setdefault(span.mixer.bus_name, set()).update(span.chips)
         buses = self.inventory.buses
+        for bus in chips:
+            buses[bus].contents.mixer.drop_unused_clips()
         return all_done(buses[bus].controller.submit(chips=names) for bus, names in chips.items())
+
+    def drop_ended_clips(self) -> Done:
+        """Ends once the buses' records have let go of them too."""
+        playing = [mixer for mixer in self.layers.mixers if mixer.playbacks]
+        counts = [len(mixer.playbacks) for mixer in playing]
+        self.layers.drop_unused_clips()
+        changed = (m for m, count in zip(playing, counts, strict=True) if len(m.playbacks) < count)
+        return all_done(self.inventory.buses[m.bus_name].controller.submit() for m in changed)
 
     def set_master(self, level: int, fade_ms: int = 0) -> None:
         """Without a flush."""
@@ -117,6 +129,7 @@ class Runner:
     async def stop(self, for_restart: bool = False) -> list[str]:
         """Apply on-exit; for a restart, turn only flashes off. Returns what may still be lit."""
         self.streams.freeze(for_restart)
+        self.clips.freeze()
         held = {
             bus: bus.config.led_names if for_restart else bus.config.held_leds
             for bus in self.inventory.buses.values()

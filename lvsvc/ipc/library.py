@@ -189,13 +189,20 @@ def _holds_nul(value: object) -> bool:
 
 
 async def call(
-    connection: Any, service: str, path: str, member: str, signature: str, body: Sequence[object]
+    connection: Any,
+    service: str,
+    path: str,
+    member: str,
+    signature: str,
+    body: Sequence[object],
+    fds: Sequence[int] = (),
 ) -> Any:
     """Call "interface.Member", and return the reply. An error reply is raised as an `Error`."""
     if _holds_nul(body):
         raise InvalidArgsError("D-Bus cannot carry a name with a NUL character")
     interface, _, method = member.rpartition(".")
     message = Message(service, path, interface, method, signature=signature, body=list(body))
+    message.unix_fds = list(fds)
     try:
         reply = await connection.call(message) if connection.connected else None
     except (OSError, EOFError):

@@ -56,7 +56,7 @@ class ClassLed:
             before = mixer.cell(DEFAULT_LAYER, position)
             self._core.intensities = intensities
             mixer.show_class_led(position)
-            levels = mixer.cell(DEFAULT_LAYER, position).levels
+            levels = before.levels if before.clip else mixer.cell(DEFAULT_LAYER, position).levels
             mixer.set_cell(DEFAULT_LAYER, position, before._replace(levels=levels, fade=Fade()))
 
     def restart_trigger(self, trigger: Trigger, start_ns: int) -> None:

@@ -3,14 +3,18 @@
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from itertools import accumulate
+from typing import NamedTuple, TypeVar
 
+from lvsvc.core.clip import ClipPlace, Playback
 from lvsvc.core.mixer import DEFAULT_LAYER, MAX_LAYERS, WriteOptions
 from lvsvc.errors import BusyError, InvalidArgsError, LimitExceededError
 from lvsvc.mixer.spans import BusMixer, Span, whole
 from lvsvc.text import quoted
 
 MAX_NAME_BYTES = 63
+
+_T = TypeVar("_T")
 
 
 class Options(NamedTuple):
@@ -33,6 +37,13 @@ class Layer:
     is_stream: bool = False
 
 
+def _by_mixer(pieces: Iterable[tuple[Span, _T]]) -> dict[BusMixer, list[tuple[Span, _T]]]:
+    grouped: dict[BusMixer, list[tuple[Span, _T]]] = {}
+    for piece in pieces:
+        grouped.setdefault(piece[0].mixer, []).append(piece)
+    return grouped
+
+
 class Layers:
     def __init__(self) -> None:
         self._layers = {DEFAULT_LAYER: Layer(DEFAULT_LAYER)}
@@ -43,18 +54,46 @@ class Layers:
 
     def write(self, pieces: Sequence[tuple[Span, bytes]], options: Options) -> list[Span]:
         """Returns the spans that may look different now."""
-        layer = self.claim(options.layer or DEFAULT_LAYER, options)
-        changed = [span for span, _ in pieces]
-        if options.priority not in (None, layer.priority):
-            changed += self._reprioritise(layer, options.priority or 0)
+        layer, changed = self._prepare([span for span, _ in pieces], options)
         core_options, now_ns = options.for_core(), time.monotonic_ns()
-        for mixer in {span.mixer for span, _ in pieces}:
+        for mixer, own in _by_mixer(pieces).items():
             with mixer.locked():
                 mixer.add_layer(layer.name, layer.priority)
-                for span, levels in pieces:
-                    if span.mixer is mixer:
-                        mixer.write(layer.name, span.leds, levels, core_options, now_ns)
+                for span, levels in own:
+                    mixer.write(layer.name, span.leds, levels, core_options, now_ns)
         return changed
+
+    def play(self, spans: Sequence[Span], playback: Playback, options: Options) -> list[Span]:
+        """Returns the spans that may look different now."""
+        layer, changed = self._prepare(spans, options)
+        core_options, now_ns = options.for_core(), time.monotonic_ns()
+        offsets = accumulate((span.size for span in spans), initial=0)
+        pieces = _by_mixer(zip(spans, offsets, strict=False))
+        for mixer in {*pieces, *self._mixers_with(layer.name)}:
+            with mixer.locked():
+                mixer.add_layer(layer.name, layer.priority)
+                for span, offset in pieces.get(mixer, ()):
+                    mixer.play(
+                        layer.name, span.leds, ClipPlace(playback, offset), core_options, now_ns
+                    )
+                # Everyone shares the default layer, so there a clip replaces only its own LEDs.
+                if layer.name != DEFAULT_LAYER and mixer.end_other_clips(
+                    layer.name, playback, core_options.fade_ns, now_ns
+                ):
+                    changed.append(whole(mixer))
+        return changed
+
+    def drop_unused_clips(self) -> None:
+        for mixer in self.mixers:
+            if mixer.playbacks:
+                mixer.mix(mixer.all)  # applies the time-outs
+                mixer.drop_unused_clips()
+
+    def _prepare(self, spans: Sequence[Span], options: Options) -> tuple[Layer, list[Span]]:
+        layer, changed = self.claim(options.layer or DEFAULT_LAYER, options), list(spans)
+        if options.priority not in (None, layer.priority):
+            changed += self._reprioritise(layer, options.priority or 0)
+        return layer, changed
 
     def claim(self, name: str, options: Options) -> Layer:
         if name == DEFAULT_LAYER and options.priority:

@@ -45,6 +45,9 @@ class RuntimeState:
             raise BusyError(f"another lvsvc uses {runtime_dir}") from None
         self._origin = {"boot_id": _boot_id(), "simulated": simulated}
         self.streams = StreamFiles(runtime_dir / "streams", self._origin)
+        self.clip_folder = runtime_dir / "clips"
+        # A clip's file goes with its last user, and must outlast the record that names it.
+        self._recorded_clips: dict[str, object] = {}
         self._journals: dict[str, Journal] = {}
         self._triggers: dict[str, tuple[object, str]] = {}
         self._files: dict[str, tuple[Bus, str, StateFile]] = {}
@@ -76,6 +79,7 @@ class RuntimeState:
                 ):
                     self.forget_leaving(document["bus"], wiring)
         self.streams.restore(runner)
+        runner.clips.remove_strays()
 
     def record(self, status: BusStatus) -> None:
         """On the bus's thread, before a call is answered."""
@@ -97,13 +101,15 @@ class RuntimeState:
             if version != (mixer, mixer.trigger_changes):
                 triggers = snapshot.of_triggers(mixer)
                 self._triggers[bus.name] = (mixer, mixer.trigger_changes), triggers
-            moment = snapshot.of_moment(contents)
+            moment, clips = snapshot.of_moment(contents), list(mixer.playbacks.values())
         file.write(f"{fixed}, {triggers}, {moment}, {members_of(duties.of_moment(status))}")
+        self._recorded_clips[bus.name] = clips
 
     def forget(self, bus_name: str) -> None:
         """Once its thread has stopped."""
         self._files.pop(bus_name, None)
         self._triggers.pop(bus_name, None)
+        self._recorded_clips.pop(bus_name, None)
         self._drop_journal(bus_name)
         with suppress(OSError):
             self._path(bus_name, "json").unlink()

@@ -151,6 +151,24 @@ static void send_frame(const uint8_t *levels, float master)
 	lv_loop_commit(&b.loop, b.port.send(&b.port, b.writes, b.encoder.write_count) ? next() : 0);
 }
 
+static void play_clip(struct lv_layer *layer, struct lv_range range, int64_t now_ns)
+{
+	static const uint8_t frames[STEPS * LEDS] = { 1, 2, 3 };
+	static const int64_t ends_ns[STEPS] = { 1, 2, 90, 400 };
+	static struct lv_clip clip;
+
+	clip = (struct lv_clip){ 1,
+				 frames,
+				 LEDS,
+				 STEPS,
+				 next() & 1 ? ends_ns : NULL,
+				 400,
+				 now_ns - (int8_t)next() * 9,
+				 next() & 1 };
+	lv_mixer_write(&b.mixer, layer, range, frames,
+		       &(struct lv_options){ next(), next(), 0, false, &clip }, now_ns);
+}
+
 static void call(int64_t now_ns, int sender_fd)
 {
 	uint8_t bytes[LEDS * LV_CELL_RECORD_BYTES];
@@ -160,11 +178,20 @@ static void call(int64_t now_ns, int sender_fd)
 
 	for (int i = 0, random = next() % LEDS; i <= LEDS; i++)
 		bytes[i] = i <= random ? next() : bytes[i - 1];
-	switch (next() % 9) {
+	switch (next() % 11) {
+	case 9:
+		play_clip(layer, range, now_ns);
+		break;
+	case 10:
+		lv_mixer_end_other_clips(&b.mixer, layer, NULL, next(), now_ns);
+		CHECK(!lv_export_clips(&b.mixer, layer, bytes));
+		CHECK(lv_mixer_clip_ids(&b.mixer, (uint32_t[LAYERS * LEDS]){ 0 }) <= LAYERS * LEDS);
+		break;
 	case 0:
-		lv_mixer_write(&b.mixer, layer, range, bytes,
-			       &(struct lv_options){ next() * 9, next() * 9, next() % 3, false },
-			       now_ns);
+		lv_mixer_write(
+			&b.mixer, layer, range, bytes,
+			&(struct lv_options){ next() * 9, next() * 9, next() % 3, false, NULL },
+			now_ns);
 		break;
 	case 1:
 		lv_mixer_release(&b.mixer, layer, range, next() * 9, now_ns);
