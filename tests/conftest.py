@@ -17,6 +17,7 @@ QUICK = tuple(
     f"tests/{start}"
     for start in (
         *("board/", "chips/", "client/", "engine/", "protocols/", "sim/", "transport/"),
+        *("content/test_effects", "content/test_text"),
         *("project/test_doc", "project/test_family_names"),
     )
 )

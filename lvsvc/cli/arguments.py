@@ -133,6 +133,27 @@ def _add_show_commands(commands: Commands) -> None:
         )
 
 
+def _add_content_commands(commands: Commands) -> None:
+    flags = "session", "layout", "layer", "target"
+    effect = commands.add("effect", "content.effect", "loop an effect", *flags)
+    effect.add_argument("name", help="blink, breathe, chase, wipe, rainbow or sparkle")
+    effect.add_argument(
+        "--period-ms", type=int, metavar="N", help="for once through (default: the effect's own)"
+    )
+    text = commands.add("text", "content.text", "show a line of text, or scroll it", *flags)
+    text.add_argument("text", help="it scrolls if it does not fit")
+    text.add_argument(
+        "--font", type=Path, metavar="FILE", help="BDF, PCF or TrueType (default: built in)"
+    )
+    text.add_argument(
+        "--speed", type=float, metavar="N", help="columns a second (default: 20 on 8 rows)"
+    )
+    for command in effect, text:
+        command.add_argument(
+            "--color", default="white", help="orange, '#ff8000', 40%% or 255,128,0 (default: white)"
+        )
+
+
 def _add_bring_up_commands(commands: Commands) -> None:
     commands.add(
         "doctor",
@@ -183,6 +204,7 @@ def make_parser() -> argparse.ArgumentParser:
     _add_service_commands(commands)
     _add_client_commands(commands)
     _add_show_commands(commands)
+    _add_content_commands(commands)
     _add_bring_up_commands(commands)
     return parser
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from lvsvc.content.layout import Layout, Led
     from lvsvc.content.pictures import Picture
 
-MIN_PERIOD_MS, MAX_PERIOD_MS = 20, 3_600_000
+MIN_PERIOD_MS, MAX_PERIOD_MS = 20, 600_000
 MAX_FRAMES = 1024
 
 _FRAME_MS = 25

@@ -14,7 +14,7 @@ from lvsvc.errors import InvalidArgsError, LimitExceededError
 from lvsvc.text import printable, quoted
 
 MAX_CHARACTERS = 1000
-MIN_SPEED, MAX_SPEED = 1, 1000  # in columns a second
+MIN_SPEED, MAX_SPEED = 0.1, 1000  # in columns a second
 
 _MAX_FRAMES_PER_S = 50
 _MAX_FRAMES = 10_000

@@ -1,10 +1,14 @@
 """Sets text in a BDF, PCF, TrueType or OpenType file, through Pillow and with no anti-aliasing."""
 
 import io
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from lvsvc.content.files import MIB, within
+from lvsvc.content.fonts.coverage import bitmap_codes
 from lvsvc.content.fonts.lettering import DARK, Lettering, box
 from lvsvc.errors import Error, InvalidArgsError, LimitExceededError
 from lvsvc.text import counted
@@ -14,16 +18,21 @@ if TYPE_CHECKING:
 
 MAX_FONT_MIB = 64
 
-_MAX_SIZE = 128
+_MIN_SIZE, _MAX_SIZE = 5, 128
+_MAX_GRID = 24
 _MAX_COLUMNS = 200_000
 _LEAST_BOX = 3
+# FreeType reads only these encodings of a bitmap font. The font's name or its properties tell it.
+_UNICODE = re.compile(
+    rb'ISO10646|ISO646|ISO8859(-|\0CHARSET_ENCODING\0|"\s+CHARSET_ENCODING\s+")1\b', re.IGNORECASE
+)
 # No font has this character, so it shows what a font draws for any that it lacks.
 _NO_CHARACTER = "\U0010ffff"
 
 
 def letter(text: str, height: int, path: Path) -> Lettering:
     try:
-        from PIL import ImageFont, features
+        from PIL import features
     except ImportError:
         raise Error(
             "a font file needs the Python package Pillow, which the images extra installs"
@@ -32,41 +41,50 @@ def letter(text: str, height: int, path: Path) -> Lettering:
         raise Error("a font file needs FreeType, and this Pillow was built without it")
     try:
         data = _read(path)
-        # A bitmap font opens only at its own size, so the largest that fits is tried first.
-        fitting = range(min(height, _MAX_SIZE), 0, -1)
-        for size in (*fitting, *range(height + 1, _MAX_SIZE + 1)):
-            try:
-                font = ImageFont.truetype(io.BytesIO(data), size)
-            except OSError as error:
-                if "pixel size" not in str(error):
-                    raise OSError("it is no BDF, PCF or TrueType font, or it is damaged") from None
-                continue
-            columns, _ = lettering = _set(text, font, height)
-            if not columns or len(columns[0]) <= height:
-                return lettering.enlarged(max(1, min(height // size, _MAX_SIZE // size)))
-            if not _opens(data, size - 1):
-                break
-        else:
-            raise OSError(f"it has no size up to {_MAX_SIZE} rows")
-    except InvalidArgsError:
-        raise
+        for font in _candidates(data, text, height):
+            lettering = _set(text, font, height, _missing(text, font, bitmap_codes(data)))
+            if (rows := len(lettering.columns[0]) if lettering.columns else 0) <= height:
+                return lettering.enlarged(
+                    max(1, min(height, _MAX_SIZE) // max(rows, int(font.size)))
+                )
     except Exception as error:  # a damaged file makes Pillow and gzip raise many kinds
         reason = getattr(error, "strerror", None) or str(error) or "it is damaged"
-        raise Error(f"cannot read the font {path}: {reason}") from None
+        raise Error(f"cannot use the font {path}: {reason}") from None
     raise InvalidArgsError(
-        f"in {path} this text is {counted(len(columns[0]), 'row')} high, and the shape has "
-        f"{height}; choose a smaller font"
+        f"in {path} this text is {counted(rows, 'row')} high, and the shape has {height}; "
+        "choose a smaller font"
     )
 
 
-def _opens(data: bytes, size: int) -> bool:
+def _candidates(data: bytes, text: str, height: int) -> Iterable["FreeTypeFont"]:
+    """Return the font in each size that is worth a try, the best first."""
+    smallest = next(_opened(data, range(_MIN_SIZE, _MAX_SIZE + 1)), None)
+    if smallest is None:
+        raise Error(f"it has no size from {_MIN_SIZE} to {_MAX_SIZE} rows")
+    if not any(_opened(data, [int(smallest.size) + 1])):
+        if not _UNICODE.search(data):
+            raise Error("its encoding is not Unicode; choose an ISO10646 font")
+        return [smallest]
+    # Some TrueType fonts are made of square dots, which only their own size keeps intact.
+    # Round letters are in the sample because straight ones are sharp at many sizes.
+    sample = "S8a" + text[:8]
+    for font in _opened(data, range(_MIN_SIZE, _MAX_GRID + 1)):
+        if set(bytes(font.getmask(sample, "L"))) == {0, 255}:
+            return [font]
+    return chain(_opened(data, range(min(height, _MAX_SIZE), _MIN_SIZE, -1)), [smallest])
+
+
+def _opened(data: bytes, sizes: Iterable[int]) -> Iterator["FreeTypeFont"]:
+    """Open one size at a time, since each takes a copy of the file."""
     from PIL import ImageFont
 
-    try:
-        ImageFont.truetype(io.BytesIO(data), size)
-    except (OSError, ValueError):
-        return False
-    return True
+    for size in sizes:
+        try:
+            yield ImageFont.truetype(io.BytesIO(data), size)
+        except OSError as error:
+            # A bitmap font opens only at its own size.
+            if "pixel size" not in str(error):
+                raise Error("it is no BDF, PCF or TrueType font, or it is damaged") from None
 
 
 def _read(path: Path) -> bytes:
@@ -81,18 +99,18 @@ def _read(path: Path) -> bytes:
     return data
 
 
-def _set(text: str, font: "FreeTypeFont", height: int) -> Lettering:
+def _set(text: str, font: "FreeTypeFont", height: int, missing: list[str]) -> Lettering:
     """Return the text's dots. They take more than `height` rows only if the ink does."""
     from PIL import Image, ImageDraw
 
-    missing = _missing(text, font)
+    absent = [each for each in text if each in missing]
     runs = "".join("\n" if each in missing else each for each in text).split("\n")
     bounds = [[int(side) for side in font.getbbox(run, "1", anchor="ls")] for run in runs]
     ascent, descent = font.getmetrics()
     top = min(-ascent, *(each[1] for each in bounds))
     rows = max(descent, *(each[3] for each in bounds)) - top
     if sum(right - left for left, _, right, _ in bounds) > _MAX_COLUMNS or rows > 4 * _MAX_SIZE:
-        raise InvalidArgsError("the text is too large in this font; shorten it")
+        raise LimitExceededError("the text is too large in it; shorten the text")
     side = max(min(ascent, int(font.size) * 7 // 8, height, -top), _LEAST_BOX)
     above = DARK * max(-top - side, 0)
     gap, rows = DARK * max(rows, side), max(rows, side)
@@ -100,22 +118,25 @@ def _set(text: str, font: "FreeTypeFont", height: int) -> Lettering:
     columns: list[bytes] = []
     for index, (run, (left, _, right, _)) in enumerate(zip(runs, bounds, strict=True)):
         if index:
-            columns += [gap, *frame, gap]
+            columns += [gap] * (side // 2) if absent[index - 1] == " " else [gap, *frame, gap]
         # An image with one bit to a pixel makes FreeType draw without greys.
         image = Image.new("1", (right - left, rows))
         ImageDraw.Draw(image).text((-left, -top), run, fill=1, font=font, anchor="ls")
         dots = image.convert("L").tobytes()
         columns += [dots[x :: image.width] for x in range(image.width)]
-    return Lettering(_cropped(columns, height), missing)
+    return Lettering(_cropped(columns, height), [each for each in missing if each != " "])
 
 
-def _missing(text: str, font: "FreeTypeFont") -> list[str]:
+def _missing(text: str, font: "FreeTypeFont", codes: set[int] | None) -> list[str]:
+    if codes is not None:
+        return [each for each in dict.fromkeys(text) if ord(each) not in codes]
+
     def look(character: str) -> tuple[object, ...]:
         mask = font.getmask(character, "1")
-        return mask.size, bytes(mask)
+        return mask.size, bytes(mask), font.getlength(character, "1")
 
     absent = look(_NO_CHARACTER)
-    return [each for each in dict.fromkeys(text) if each != " " and look(each) == absent]
+    return [each for each in dict.fromkeys(text) if look(each) == absent]
 
 
 def _cropped(columns: list[bytes], height: int) -> list[bytes]:
