@@ -30,6 +30,23 @@ static bool has_hung_up(int fd)
 	return poll(&(struct pollfd){ fd, POLLRDHUP, 0 }, 1, 0) > 0;
 }
 
+/* Under one lock, so that the bus never sends a part of a frame. */
+static void write_bus(const struct lv_route *route, const struct lv_route *end,
+		      const uint8_t *frame, const struct lv_options *options, int64_t now_ns)
+{
+	struct lv_mixer *mixer = route->mixer;
+
+	lv_mixer_lock(mixer);
+	uint64_t unsent_frames = mixer->unsent_frames;
+
+	for (; route < end; route++)
+		lv_mixer_write(mixer, route->layer, route->range, frame + route->offset, options,
+			       now_ns);
+	/* The parts are one frame, and have not overtaken each other. */
+	mixer->unsent_frames = unsent_frames + options->streamed;
+	lv_mixer_unlock(mixer);
+}
+
 static void deliver(struct lv_stream *stream, const uint8_t *frame, uint64_t dropped,
 		    const struct lv_inbox *own)
 {
@@ -39,15 +56,15 @@ static void deliver(struct lv_stream *stream, const uint8_t *frame, uint64_t dro
 	if (frame && stream->route_count)
 		stream->frames->expires_ns =
 			stream->options.timeout_ns ? now_ns + stream->options.timeout_ns : 0;
-	for (size_t i = 0; i < stream->route_count; i++) {
-		const struct lv_route *route = &stream->routes[i];
+	for (size_t next = 0; next < stream->route_count;) {
+		const struct lv_route *route = &stream->routes[next];
 
+		while (next < stream->route_count && stream->routes[next].mixer == route->mixer)
+			next++;
 		lv_inbox_count_dropped(route->inbox, dropped);
 		if (!frame)
 			continue;
-		lv_mixer_write(route->mixer, route->layer, route->range, frame, &stream->options,
-			       now_ns);
-		frame += route->size;
+		write_bus(route, stream->routes + next, frame, &stream->options, now_ns);
 		if (route->inbox != own)
 			lv_inbox_wake(route->inbox);
 	}

@@ -4,13 +4,13 @@
 #include "inbox.h"
 #include "mixer.h"
 
-/* Where the next part of each frame goes. */
+/* Where one part of each frame goes. The routes of one bus follow each other. */
 struct lv_route {
 	struct lv_inbox *inbox;
 	struct lv_mixer *mixer;
 	struct lv_layer *layer;
 	struct lv_range range;
-	uint32_t size;
+	uint32_t offset; /* of that part in the frame */
 };
 
 /* This is also a file's format, so that the last frame outlives a crash. */

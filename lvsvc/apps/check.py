@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from lvsvc.board.model import Bus, Chip
+from lvsvc.board.model import Bus, Chip, Group
 from lvsvc.chips import family_of, make_driver
+from lvsvc.content.layout import Layout
 from lvsvc.transport.base import frame_seconds
 
 
@@ -27,6 +28,12 @@ def describe_bus(bus: Bus) -> dict[str, Any]:
         "budget_tolerance_microamp": round(bus.budget_ua * tolerance) if bus.budget_ua else None,
         "chips": chips,
     }
+
+
+def describe_group(group: Group) -> dict[str, Any]:
+    """The group and its shape, in the form that `lvsvc check --json` prints."""
+    layout = group.layout or Layout(0, 0, {})
+    return {"name": group.name, "leds": group.leds, **layout._asdict()}
 
 
 def _tolerances(chip: Chip) -> Sequence[float]:

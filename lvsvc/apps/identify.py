@@ -1,7 +1,7 @@
 """Lighting each chip and each output in turn, so that a person can check the wiring."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 
 from lvsvc.chips import find_family
@@ -11,7 +11,11 @@ _TOP_PRIORITY = 2**31 - 1
 
 
 def light_in_turn(
-    client: Client, target: str, level: int, only_chips: bool, on_step: Callable[[str], bool]
+    client: Client,
+    target: Sequence[str],
+    level: int,
+    only_chips: bool,
+    on_step: Callable[[str], bool],
 ) -> None:
     """While each step is lit, call `on_step` with a line that names it. Stop if it returns False.
 

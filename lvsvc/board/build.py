@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from lvsvc.board import buses, chips, leds, lines, names
+from lvsvc.board import buses, chips, counts, leds, lines, misplaced, names
 from lvsvc.board.chips import Declared
 from lvsvc.board.family import Rules
 from lvsvc.board.model import Board, Bus, Led
@@ -21,15 +21,16 @@ def build_board(families: Sequence[Rules], sections: Sequence[Section]) -> Board
     bus_sections, chip_sections, led_sections = (
         [section for section in sections if section.kind == kind] for kind in KINDS
     )
+    misplaced.take_out(families, bus_sections + chip_sections + led_sections)
     for section in bus_sections[MAX_BUSES : MAX_BUSES + 1]:
         section.report(
             "", f"there are more than {MAX_BUSES} buses", "spread them over several boards"
         )
     bare_buses = {section.name: buses.read_bus(section) for section in bus_sections}
     buses.check_sharing((s, bus) for s in bus_sections if (bus := bare_buses[s.name]))
-    lines.check_sharing(bus_sections + chip_sections)
 
     declared = _read_chips(families, chip_sections, bus_sections, bare_buses)
+    lines.check_sharing(bus_sections + chip_sections)
     _check_paths([(section, section.name) for section in bus_sections])
     _check_paths([(each.section, each.name) for each in declared])
     _check_addresses(declared)
@@ -53,11 +54,26 @@ def _read_chips(
     bare_buses: dict[str, Bus | None],
 ) -> list[Declared]:
     resets = {section.name: lines.read_reset(section) for section in bus_sections}
-    declared, bus_names = [], Names(bare_buses)
-    for section in sections:
+    bus_names = Names(bare_buses)
+
+    def read(section: Section) -> list[Declared]:
         section.require("bus", quoted(next(iter(bare_buses), "sign")))
         bus = section.reference("bus", bus_names) or ""
-        declared += chips.read_chips(families, section, bare_buses.get(bus), resets.get(bus))
+        return chips.read_chips(families, section, bare_buses.get(bus), resets.get(bus))
+
+    bases, strays = counts.find_changes(sections), counts.report_strays(sections)
+    changes = {section.name: section for section in sections if section.name in bases}
+    declared = []
+    for section in sections:
+        if section.name in changes or section.name in strays:
+            continue
+        for each in read(section):
+            # With a bad table to inherit from, each problem would be reported again.
+            if each.name in changes and each.address is not None and not section.problems:
+                counts.inherit(changes[each.name], section, each.address)
+                declared += read(changes[each.name])
+            else:
+                declared.append(each)
     return declared
 
 

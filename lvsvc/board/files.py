@@ -10,7 +10,7 @@ from typing import Any
 from lvsvc.board.depth import MAX_DEPTH, line_too_deep
 from lvsvc.board.problems import BoardError, Problem
 from lvsvc.board.section import KINDS, Entry, Section
-from lvsvc.text import decode_text, suggest
+from lvsvc.text import decode_text, quoted, suggest
 
 MAX_FILE_BYTES = 1 << 20
 
@@ -115,6 +115,17 @@ def _holds_undecodable(document: dict[str, Any]) -> bool:
     return False
 
 
+def _with_quoted_name(line: str) -> str | None:
+    """The mended part of a line where a name with a colon, a space or the like lacks its quotes."""
+    bare = re.compile(r"[\w.-]+", re.ASCII)
+    header = re.match(r"\[\s*(\w+)\s*\.([^\"']+)\]\s*(#|$)", line[:200])
+    if header and not bare.fullmatch(name := header[2].strip()):
+        return f"[{header[1]}.{quoted(name)}]"
+    unquoted = re.sub(r"\"[^\"]*\"|'[^']*'", '""', line[:200]).partition("#")[0]
+    keys = re.findall(r"[{,]\s*([^\s\"{},=]+)\s*=", unquoted)
+    return next((f"{{ {quoted(key)} = ... }}" for key in keys if not bare.fullmatch(key)), None)
+
+
 def _syntax_problem(file: str, text: str, error: str) -> Problem:
     where, line = "", ""
     if found := re.search(r" \(at line (\d+), column \d+\)", error):
@@ -122,6 +133,8 @@ def _syntax_problem(file: str, text: str, error: str) -> Problem:
         error = error[: found.start()]
     if any(mark in line.partition("#")[0] for mark in _WORD_PROCESSOR_MARKS):
         remedy = "retype its curly quotes, long dashes and no-break spaces as plain ones"
+    elif mended := _with_quoted_name(line):
+        remedy = f"quote the name, as in {mended}"
     elif "twice" in error or "overwrite" in error:
         remedy = "give each table and key once"
     else:

@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+from lvsvc.board import counts, misplaced
 from lvsvc.board.build import build_board
 from lvsvc.board.family import Rules
 from lvsvc.board.files import read_files
@@ -105,6 +106,7 @@ def _combine(
         dropped |= {(section.kind, section.name) for section in bad}
     # A member may be missing through no fault of its group, which then does without it.
     is_partial = is_rescan or bool(file_problems or problems or skipped)
+    misplaced.take_out(families, groups)
     board = board._replace(groups=read_groups(board, groups, layouts, is_partial))
     # No group may keep the service from following an overlay. One that no longer fits has no shape.
     if not is_rescan:
@@ -128,7 +130,7 @@ def _merge(
     nodes: Sequence[Section], tables: Sequence[Section], dropped: set[tuple[str, str]]
 ) -> list[Section]:
     merged = {(node.kind, node.name): node.copy() for node in nodes}
-    gone = set(dropped)
+    gone, idle = set(dropped), set()
     for table in map(Section.copy, tables):
         key, optional = (table.kind, table.name), table.flag("optional", False)
         table.entries.pop("optional", None)
@@ -137,13 +139,16 @@ def _merge(
             continue
         merged[key] = table
         if optional and _DECLARING_KEYS[table.kind] not in table:
-            gone.add(key)
+            idle.add(key)
+    bases = counts.find_changes(merged.values())
+    gone |= idle - {("chip", name) for name in bases}
     # Whatever belongs to a dropped bus or chip goes with it.
     for kind, parent_kind in _PARENT_KEYS.items():
         children = (section for section in merged.values() if section.kind == kind)
         gone |= {
             (kind, s.name) for s in children if (parent_kind, _text(s.value(parent_kind))) in gone
         }
+        gone |= {("chip", name) for name, base in bases.items() if ("chip", base.name) in gone}
     return [section for key, section in merged.items() if key not in gone]
 
 

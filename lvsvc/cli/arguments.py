@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from lvsvc import __version__
-from lvsvc.cli.parsing import Commands, Parser, add_folder, ipv4, number, whole
+from lvsvc.cli.parsing import TARGET_HELP, Commands, Parser, add_folder, ipv4, number, whole
 
 
 def _add_service_commands(commands: Commands) -> None:
@@ -36,9 +36,11 @@ def _add_service_commands(commands: Commands) -> None:
 
 
 def _add_client_commands(commands: Commands) -> None:
-    listing = commands.add("list", "report.list_", "show buses, chips and LEDs", "session", "json")
+    listing = commands.add(
+        "list", "report.list_", "show buses, chips, groups and LEDs", "session", "json"
+    )
     listing.add_argument("--leds", action="store_true", help="list every LED, however many")
-    commands.add("get", "report.get", "show the levels of LEDs", "session", "json", "target?")
+    commands.add("get", "report.get", "show the levels of LEDs", "session", "json", "targets?")
     commands.add(
         "watch",
         "watch.run",
@@ -50,25 +52,23 @@ def _add_client_commands(commands: Commands) -> None:
         "surface?",
     )
 
-    setting = commands.add("set", "control.set_", "light LEDs", "session", "layer", "target")
+    setting = commands.add("set", "control.set_", "light LEDs", "session", "layer", "targets")
     setting.add_argument("color", help="orange, '#ff8000', 40%%, 102 or 255,128,0")
-    commands.add("off", "control.off", "turn LEDs off", "session", "layer", "target?")
+    commands.add("off", "control.off", "turn LEDs off", "session", "layer", "targets?")
     release = commands.add("release", "control.release", "uncover what is below", "session", "fade")
     release.add_argument("layer", help="the layer's name")
-    release.add_argument(
-        "target", nargs="?", default="all", help='a bus or chip, or "all" (default)'
-    )
+    release.add_argument("target", nargs="*", default=["all"], help=f"{TARGET_HELP} (default)")
     summary = "show or set the master brightness"
     brightness = commands.add(
         "brightness", "control.brightness", summary, "session", "json", "fade"
     )
     brightness.add_argument("level", nargs="?", help="40%% or 102")
-    commands.add("reset", "control.reset", "reset chips and restore them", "session", "target?")
+    commands.add("reset", "control.reset", "reset chips and restore them", "session", "targets?")
 
     commands.add("reload", "control.reload", "apply changed board files", "session")
 
     summary = "show or start the triggers of LEDs"
-    trigger = commands.add("trigger", "trigger.run", summary, "session", "json", "target?")
+    trigger = commands.add("trigger", "trigger.run", summary, "session", "json", "targets?")
     trigger.add_argument(
         "trigger", nargs="?", help="none, default-on, timer, oneshot, heartbeat or pattern"
     )
@@ -107,7 +107,7 @@ def _add_show_commands(commands: Commands) -> None:
     )
 
     bridge = commands.add("bridge", "bridge.run", "receive sACN and DDP", "session", "layer")
-    bridge.add_argument("--target", required=True, help='a bus or chip, or "all"')
+    bridge.add_argument("--target", required=True, help='a group, bus or chip, or "all"')
     text = "an address of this machine, or 0.0.0.0 (default: 127.0.0.1)"
     bridge.add_argument("--listen", type=ipv4, default="127.0.0.1", metavar="ADDRESS", help=text)
     bridge.add_argument(
@@ -165,7 +165,7 @@ def _add_bring_up_commands(commands: Commands) -> None:
     )
 
     identify = commands.add(
-        "identify", "identify.run", "light and name each chip and output", "session", "target?"
+        "identify", "identify.run", "light and name each chip and output", "session", "targets?"
     )
     identify.add_argument(
         "--pause",

@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 from typing import Any
 
-from lvsvc.apps.check import describe_bus
+from lvsvc.apps.check import describe_bus, describe_group
 from lvsvc.board.load import load_board
 from lvsvc.board.problems import BoardError
 from lvsvc.chips import families, family_of
@@ -24,13 +24,17 @@ def run(arguments: Namespace) -> int:
             print(error, counted(len(error.problems), "problem"), sep="\n", file=sys.stderr)
         return 1
     buses = [describe_bus(bus) for bus in board.buses]
+    groups = [describe_group(group) for group in board.groups]
     warnings = warnings_of(board)
     if arguments.json:
         listed = [warning._asdict() for warning in warnings]
-        print_json({"valid": True, "problems": [], "warnings": listed, "buses": buses})
+        print_json(
+            {"valid": True, "problems": [], "warnings": listed, "buses": buses, "groups": groups}
+        )
     else:
         for bus in buses:
             _print_bus(bus)
+        _print_groups(groups)
         for warning in warnings:
             print(f"warning: {warning}")
         print("The board is valid.")
@@ -47,6 +51,18 @@ def _print_bus(bus: dict[str, Any]) -> None:
         print_table(header, map(_chip_row, bus["chips"]), indent="  ")
         _print_limits(bus)
     print()
+
+
+def _print_groups(groups: list[dict[str, Any]]) -> None:
+    for group in groups:
+        shape = f", {group['width']} by {group['height']}" if group["width"] else ""
+        if shape and (unplaced := len(group["leds"]) - len(group["places"])):
+            shape += f", {unplaced} without a place"
+        print(f"group {group['name']}: {counted(len(group['leds']), 'LED')}{shape}")
+        for note in group["notes"]:
+            print(f"  note: {note}")
+    if groups:
+        print()
 
 
 def _print_limits(bus: dict[str, Any]) -> None:

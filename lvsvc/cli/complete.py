@@ -33,13 +33,15 @@ def _candidates(before: list[str], word: str) -> Iterable[str]:
     if word.startswith("-"):
         return flags
     waiting = [action for action in actions if not action.option_strings]
-    value_for = None
+    value_for, has_several = None, False
     for each in before[1:]:
         if value_for is None and not each.startswith("-"):
-            waiting = waiting[1:]
+            has_several = bool(waiting) and waiting[0].nargs in ("*", "+")
+            waiting = waiting if has_several else waiting[1:]
         value_for = flags[each] if each in flags and flags[each].nargs != 0 else None
-    action = value_for or next(iter(waiting), None)
-    return _values(action, session="--session" in before) if action else []
+    # After one of several targets comes either another, or the next argument.
+    possible = [value_for] if value_for else waiting[: 2 if has_several else 1]
+    return [value for each in possible for value in _values(each, "--session" in before)]
 
 
 def _values(action: argparse.Action, session: bool) -> Iterable[str]:
@@ -57,5 +59,6 @@ def _values(action: argparse.Action, session: bool) -> Iterable[str]:
         names = [led.chip for led in leds]
         if action.dest == "target":
             names += ["all", *(name for led in leds for name in (led.bus, led.name))]
+            names += [group.name for group in client.groups()]
         return sorted(set(names))
     return []

@@ -1,11 +1,12 @@
 """The types of arguments, and the flags that several commands share."""
 
 import argparse
+import copy
 import math
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from lvsvc.text import printable, quoted
 
@@ -14,6 +15,20 @@ SURFACE_HELP = "default: the board's only shaped group, or else all LEDs"
 
 
 class Parser(argparse.ArgumentParser):
+    _is_retrying = False
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> tuple[Any, list[str]]:
+        """Let flags stand among a list of targets, which argparse would end at the first flag."""
+        parsed, rest = super().parse_known_args(args, copy.copy(namespace))
+        has_list = any(action.nargs in ("*", "+") for action in self._get_positional_actions())
+        if not (rest and has_list) or self._is_retrying:
+            return parsed, rest
+        self._is_retrying = True
+        try:
+            return self.parse_known_intermixed_args(args, namespace)
+        finally:
+            self._is_retrying = False
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {printable(message)}\nTry `{self.prog} --help`.\n")
 
@@ -99,8 +114,11 @@ class Commands:
             )
         if "target" in flags:
             parser.add_argument("target", help=TARGET_HELP)
-        if "target?" in flags:
-            parser.add_argument("target", nargs="?", default="all", help=f"{TARGET_HELP} (default)")
+        if "targets" in flags:
+            parser.add_argument("target", nargs="+", help=TARGET_HELP)
+        if "targets?" in flags:
+            text = f"{TARGET_HELP} (default)"
+            parser.add_argument("target", nargs="*", default=["all"], help=text)
         if "surface?" in flags:
             parser.add_argument("target", nargs="?", help=f"{TARGET_HELP} ({SURFACE_HELP})")
         return parser

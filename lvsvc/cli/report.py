@@ -3,7 +3,7 @@
 from argparse import Namespace
 from dataclasses import asdict
 
-from lvsvc.client import BusInfo, ChipInfo, Client, LayerInfo, LedInfo
+from lvsvc.client import BusInfo, ChipInfo, Client, GroupInfo, LayerInfo, LedInfo
 from lvsvc.terminal.tables import currents, hertz, print_json, print_table
 
 _MAX_LEDS_UNASKED = 64
@@ -13,6 +13,7 @@ def list_(arguments: Namespace) -> None:
     with Client(session=arguments.session) as client:
         buses, chips, layers = client.buses(), client.chips(), client.layers()
         levels, brightness = client.get_leds(), client.get_brightness()
+        groups = client.groups()
         holders = {name: layer.name for layer in layers for name in layer.shown}
         leds = [
             (led, levels.get(led.name, b""), holders.get(led.name, "")) for led in client.leds()
@@ -23,6 +24,7 @@ def list_(arguments: Namespace) -> None:
                 "brightness": brightness,
                 "buses": [asdict(bus) for bus in buses],
                 "chips": [asdict(chip) for chip in chips],
+                "groups": [vars(group) for group in groups],
                 "layers": [vars(layer) for layer in layers],
                 "leds": [
                     {**asdict(led), "levels": list(each), "layer": on} for led, each, on in leds
@@ -35,6 +37,9 @@ def list_(arguments: Namespace) -> None:
     print()
     print_table(("CHIP", "MODEL", "BUS", "ADDRESS", "CURRENT", "STATE"), map(_chip_row, chips))
     print()
+    if groups:
+        print_table(("GROUP", "LEDS", "SHAPE"), map(_group_row, groups))
+        print()
     print_table(("LAYER", "PRIORITY", "WRITER", "COVERS", "SHOWS"), map(_layer_row, layers))
     print(f"\nThe master brightness is {brightness}.\n" if brightness < 255 else "")
     if len(leds) > _MAX_LEDS_UNASKED and not arguments.leds:
@@ -61,6 +66,10 @@ def _chip_row(chip: ChipInfo) -> tuple[object, ...]:
         currents(chip.currents_microamp),
         state,
     )
+
+
+def _group_row(group: GroupInfo) -> tuple[object, ...]:
+    return group.name, len(group.leds), f"{group.width} by {group.height}" if group.width else "-"
 
 
 def _layer_row(layer: LayerInfo) -> tuple[object, ...]:

@@ -12,6 +12,9 @@ _SETTINGS = ("delay_on", "delay_off", "invert", "shot", "pattern", "repeat")
 
 
 def run(arguments: Namespace) -> None:
+    # The list of targets has taken every word, so the last of several is the trigger.
+    if arguments.trigger is None and len(arguments.target) > 1:
+        *arguments.target, arguments.trigger = arguments.target
     given = {key: value for key in _SETTINGS if (value := getattr(arguments, key)) is not None}
     if "pattern" in given:
         given["pattern"] = _numbers(given["pattern"])

@@ -76,11 +76,13 @@ class StreamReader:
     def route(self, routes: Sequence[Route]) -> None:
         """Only while it is paused, or before it is read. With no routes, frames are dropped."""
         layers = [route.mixer._layers[route.layer] for route in routes]
-        rows = [
-            (inbox._c, mixer._c, layer.c, leds, mixer.size_of(leds))
-            for (inbox, mixer, _, leds), layer in zip(routes, layers, strict=True)
-        ]
-        if rows and sum(row[-1] for row in rows) != self._c.frame_size:
+        by_bus: dict[Mixer, list[tuple[object, ...]]] = {}
+        offset = 0
+        for (inbox, mixer, _, leds), layer in zip(routes, layers, strict=True):
+            by_bus.setdefault(mixer, []).append((inbox._c, mixer._c, layer.c, leds, offset))
+            offset += mixer.size_of(leds)
+        rows = [row for same_bus in by_bus.values() for row in same_bus]
+        if rows and offset != self._c.frame_size:
             raise ValueError("the routes do not fit the frame")
         array = ffi.new("struct lv_route[]", rows)
         self._c.routes, self._c.route_count = array, len(rows)

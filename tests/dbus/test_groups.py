@@ -4,6 +4,7 @@ import pytest
 
 from lvsvc.client import InvalidArgsError, UnavailableError
 from support.boards import CABINET, bus, lv, table
+from support.daemon import lvsvc
 from support.waiting import wait_for
 
 
@@ -86,3 +87,29 @@ def test_a_reload_applies_a_changed_group_and_its_layout_file(serve):
     daemon.config.write_text(bus() + lv())
     daemon.client.reload()
     assert daemon.client.groups() == []
+
+
+def test_a_scattered_frame_is_one_frame_for_its_bus(serve):
+    daemon = serve(bus() + lv() + table("group", "odd", leds=["*-7", "*-5", "*-3", "*-1"]))
+    before = daemon.client.buses()[0].statistics["frames"]
+    with daemon.client.stream("odd") as stream:
+        stream.send(bytes(range(1, 13)))
+        wait_for(lambda: daemon.duties("tile")[::6] == [10, 7, 4, 1])
+        wait_for(lambda: daemon.client.buses()[0].statistics["frames"] == before + 1)
+        assert daemon.client.buses()[0].statistics["dropped_frames"] == 0
+
+
+def test_commands_take_groups_and_several_targets(serve):
+    daemon = serve(BOARD)
+    for words in (
+        ("set", "left", "tile1", "--layer", "top", "9"),
+        ("release", "top", "tile1", lamp("tile0", 1)),
+        ("trigger", "tile0:*-7", "tile0:*-8", "default-on"),
+        ("reset", "left"),
+    ):
+        assert daemon.cli(*words).returncode == 0
+    assert daemon.duties("tile0")[::3] == [0, 9, 0, 9, 0, 0, 256, 256]
+    assert daemon.duties("tile1") == [0] * 24
+    assert json.loads(daemon.cli("list", "--json").stdout)["groups"][0]["leds"] == LEFT
+    env = daemon.env | {"COMP_LINE": "lvsvc off --session tile0 le"}
+    assert lvsvc("complete", env=env).stdout == "left\n"
