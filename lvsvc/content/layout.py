@@ -1,26 +1,22 @@
-"""Layouts, which say where each LED lies in a picture: a grid, or a CSV file."""
+"""Layouts, which say where each LED lies in a picture: a grid, or a file."""
 
-import re
 from collections.abc import Callable, Sequence
-from functools import partial
+from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
-from lvsvc.colors import rgb_sources, sample
+from lvsvc.colors import rgb_sources
 from lvsvc.content.files import within
+from lvsvc.content.layouts.plan import MAX_SIDE, Plan
 from lvsvc.errors import InvalidArgsError, LimitExceededError
-from lvsvc.text import counted, decode_text, quoted, suggest
+from lvsvc.text import decode_text
 
-MAX_SIDE = 4096
+__all__ = ["MAX_LAYOUT_MIB", "MAX_SIDE", "Layout", "Led", "from_file", "grid"]
+
 MAX_LAYOUT_MIB = 4
 
-_LONGEST_ROW = 300
-_NUMBER = r'"?(\d{1,9})(?:\.0*)?"?'
-_SEPARATOR = r"(?:\s*[,;]|\s)\s*+"
-_ROW = re.compile(rf"(?:(.*?\S){_SEPARATOR})??{_NUMBER}{_SEPARATOR}{_NUMBER}[,;\s]*", re.ASCII)
-# A spreadsheet's #N/A or #REF! is no comment, since skipping it would shift every later LED.
-_COMMENT = re.compile(r"#(?!N/A\b|[A-Z/0]+[!?])")
-_HEADER = re.compile(rf'(?:"?\w+"?{_SEPARATOR})?"?x"?{_SEPARATOR}"?y"?[,;\s]*|sep=.', re.IGNORECASE)
+# Excel's and OpenDocument's workbooks begin so.
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 class Led(Protocol):
@@ -41,14 +37,37 @@ class Layout(NamedTuple):
 
     def sampler(self, leds: Sequence[Led]) -> Callable[[bytes], bytes]:
         """Return a function that turns a picture, as rows of RGB bytes, into the LEDs' frame."""
-        sources: list[slice] = []
+        # Each channel is one byte of the picture, or of a tail that is added to it: first the
+        # brightest byte of each pixel that needs one, in reverse, and last a zero for the dark.
+        offsets, brightest = list[int](), list[int]()
         for led in leds:
-            if led.name in self.places:
-                x, y = self.places[led.name]
-                sources += rgb_sources(led.colors, 3 * (y * self.width + x))
-            else:
-                sources += [slice(0, 0)] * len(led.colors)
-        return partial(sample, sources)
+            if led.name not in self.places:
+                offsets += [-1] * len(led.colors)
+                continue
+            x, y = self.places[led.name]
+            for source in rgb_sources(led.colors, 3 * (y * self.width + x)):
+                if source.stop - source.start == 3:
+                    brightest.append(source.start)
+                    offsets.append(-1 - len(brightest))
+                else:
+                    offsets.append(source.start if source.stop else -1)
+        pick = _picker(offsets)
+        if min(offsets, default=0) >= 0:
+            return lambda pixels: bytes(pick(pixels))
+        red, green, blue = (_picker([at + n for at in reversed(brightest)]) for n in range(3))
+
+        def sample(pixels: bytes) -> bytes:
+            tail = bytes(map(max, red(pixels), green(pixels), blue(pixels)))
+            return bytes(pick(b"".join((pixels, tail, b"\0"))))
+
+        return sample
+
+
+def _picker(offsets: list[int]) -> Callable[[bytes], Sequence[int]]:
+    """`itemgetter` loops in C, but it returns a sequence only for two offsets or more."""
+    if len(offsets) > 1:
+        return itemgetter(*offsets)
+    return lambda pixels: [pixels[offset] for offset in offsets]
 
 
 def grid(leds: Sequence[Led], width: int, height: int, serpentine: bool, columns: bool) -> Layout:
@@ -62,47 +81,33 @@ def grid(leds: Sequence[Led], width: int, height: int, serpentine: bool, columns
 
 
 def from_file(path: Path, leds: Sequence[Led], width: int | None, height: int | None) -> Layout:
-    """Read a file with a line of x,y or name,x,y for each LED. A side that is None is fitted."""
-    names, places = [led.name for led in leds], dict[str, tuple[int, int]]()
-    known = set(names)
-    for number, line in enumerate(_read(path).split("\n"), 1):
-        line = line.strip()
-        if not line.strip(",;") or _COMMENT.match(line) or _HEADER.fullmatch(line[:_LONGEST_ROW]):
-            continue
-        try:
-            name, x, y = _read_row(line, names, known, len(places))
-            if name in places:
-                raise InvalidArgsError(f"{name} has a place already")
-            if x >= (width or MAX_SIDE) or y >= (height or MAX_SIDE):
-                raise InvalidArgsError(
-                    f"{x},{y} is outside {width or MAX_SIDE} by {height or MAX_SIDE}"
-                )
-        except InvalidArgsError as error:
-            raise InvalidArgsError(f"{path}, line {number}: {error}") from None
-        places[name] = x, y
-    if not places:
-        raise InvalidArgsError(f"{path} places no LED; write a line of x,y or name,x,y for each")
-    xs, ys = zip(*places.values(), strict=True)
-    return Layout(width or max(xs) + 1, height or max(ys) + 1, places)
+    """Read a CSV file, an xLights custom model or a WLED ledmap. A side that is None is fitted."""
+    text, plan = _read(path), Plan(path, [led.name for led in leds], width, height)
+    # The contents tell the format, since a pipe has no suffix. Each reader loads only if needed.
+    start = text.lstrip()[:100]
+    if start.startswith(tuple(name for name in plan.names if name[:1] in "<{[")):
+        start = ""
+    if start.startswith("<"):
+        from lvsvc.content.layouts.xmodel import read
+    elif start.startswith(("{", "[")):
+        from lvsvc.content.layouts.ledmap import read
+    else:
+        from lvsvc.content.layouts.spreadsheet import read
+    read(text, plan)
+    plan.check_coverage()
+    return Layout(*plan.size(), plan.places, tuple(plan.notes))
 
 
 def _read(path: Path) -> str:
     try:
         with path.open("rb") as file:
-            return decode_text(
-                within(file, MAX_LAYOUT_MIB, "a layout has a line for each LED").read()
-            )
+            data = within(file, MAX_LAYOUT_MIB, "a layout has a line for each LED").read()
     except LimitExceededError as error:
         raise LimitExceededError(f"cannot read {path}: {error}") from None
-
-
-def _read_row(line: str, names: list[str], known: set[str], position: int) -> tuple[str, int, int]:
-    if not (row := _ROW.fullmatch(line[:_LONGEST_ROW])):
-        raise InvalidArgsError(f"{quoted(line)} is not x,y or name,x,y, in whole numbers from 0")
-    if row[1] is None and position >= len(names):
-        raise InvalidArgsError(f"the target has only {counted(len(names), 'LED')}")
-    name = names[position] if row[1] is None else row[1].strip('"')
-    if name not in known:
-        advice = suggest(name, names, "`lvsvc list --leds` names them")
-        raise InvalidArgsError(f"the target has no LED {quoted(name)}; {advice}")
-    return name, int(row[2]), int(row[3])
+    except OSError as error:
+        raise InvalidArgsError(f"cannot read {path}: {error.strerror}") from None
+    except ValueError as error:
+        raise InvalidArgsError(f"cannot read {str(path)!r}: {error}") from None
+    if data.startswith(_WORKBOOKS):
+        raise InvalidArgsError(f"{path} is a workbook or an archive; save the sheet as CSV")
+    return decode_text(data)

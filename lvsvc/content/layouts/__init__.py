@@ -1,0 +1,1 @@
+"""The readers of layout files. `content.layout.from_file` chooses among them."""
