@@ -62,8 +62,10 @@ def _read_file(
         remedy = "put it beside this file, and make it readable"
         section.report("layout", f"cannot read {path}: {error.strerror}", remedy)
     except Error as error:
+        if isinstance(error.__cause__, OSError):
+            section.report("layout", str(error), "put it beside this file, and make it readable")
         # The file may well be right, and place LEDs that have yet to come.
-        if members.before_gap is None:
+        elif members.before_gap is None:
             message, _, remedy = str(error).partition("; ")
             section.report("layout", message, remedy or "correct that file")
     return known.get(key)

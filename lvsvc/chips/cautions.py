@@ -1,4 +1,4 @@
-"""The warnings about a valid board: where it is limited for a rating, or may still pass one."""
+"""The warnings about a valid board: ratings that limit it or may be passed, and layouts' notes."""
 
 from collections.abc import Hashable
 from typing import NamedTuple
@@ -10,12 +10,14 @@ from lvsvc.text import printable
 
 
 class BoardWarning(NamedTuple):
-    chips: tuple[str, ...]
+    chips: tuple[str, ...]  # empty if it is about a group, which the key then names
     key: str
     message: str
     remedy: str
 
     def __str__(self) -> str:
+        if not self.chips:
+            return printable(f"{self.key}: {self.message}; {self.remedy}")
         first, *others = self.chips
         who = f"chip {first} and {len(others)} more" if others else f"chip {first}"
         return printable(f"{who}: {self.key}: {self.message}; {self.remedy}")
@@ -32,7 +34,13 @@ def warnings_of(board: Board) -> list[BoardWarning]:
             by_kind[kind] = _cautions(chip)
         for caution in by_kind[kind]:
             names.setdefault(caution, []).append(chip.name)
-    return [BoardWarning(tuple(chips), *caution) for caution, chips in names.items()]
+    warnings = [BoardWarning(tuple(chips), *caution) for caution, chips in names.items()]
+    for group in board.groups:
+        for note in group.layout.notes if group.layout else ():
+            message, _, remedy = note.partition("; ")
+            remedy = remedy or "correct the file if that is not meant"
+            warnings.append(BoardWarning((), f"group.{group.name}.layout", message, remedy))
+    return warnings
 
 
 def _cautions(chip: Chip) -> list[Caution]:

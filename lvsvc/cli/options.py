@@ -1,5 +1,6 @@
 """Reads the flags that several commands share: those of a layer, and those of a layout."""
 
+import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -50,7 +51,10 @@ def chosen_layout(arguments: Namespace, leds: Sequence[LedInfo]) -> Layout | Non
             raise InvalidArgsError(
                 "--layout places every LED, so it goes with neither --serpentine nor --columns"
             )
-        return from_file(arguments.layout, leds, width, height)
+        layout = from_file(arguments.layout, leds, width, height)
+        for note in layout.notes:
+            print(f"lvsvc: note: {note}", file=sys.stderr)
+        return layout
     if not (width or height):
         if arguments.serpentine or arguments.columns:
             raise InvalidArgsError("give the grid's --width or --height")

@@ -105,7 +105,7 @@ def _read(path: Path) -> str:
     except LimitExceededError as error:
         raise LimitExceededError(f"cannot read {path}: {error}") from None
     except OSError as error:
-        raise InvalidArgsError(f"cannot read {path}: {error.strerror}") from None
+        raise InvalidArgsError(f"cannot read {path}: {error.strerror}") from error
     except ValueError as error:
         raise InvalidArgsError(f"cannot read {str(path)!r}: {error}") from None
     if data.startswith(_WORKBOOKS):

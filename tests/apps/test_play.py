@@ -58,8 +58,24 @@ def test_a_file_of_coordinates_for_play_and_watch(serve, tmp_path, content):
     assert drawn.splitlines()[:2] == ["=", "      ="]
 
 
+@pytest.mark.parametrize(
+    ("content", "note"),
+    [
+        ("4,1\n3,1\n2,1\n1,1\n1,2\n2,2\n3,2\n4,2\n", "it counts from 1"),
+        ("4,3,2,1\n5,6,7,8\n", ""),
+        ('<custommodel CustomModel="4,3,2,1;5,6,7,8"/>', ""),
+        ('{"width": 4, "height": 2, "map": [3, 2, 1, 0]}', ""),
+    ],
+)
+def test_each_kind_of_layout_file(sign, tmp_path, content, note):
+    (tmp_path / "layout").write_text(content)
+    said = play(sign, "--layout", tmp_path / "layout").stderr
+    assert note in said if note else said == ""
+    assert sign.duties("tile")[::3] == [4, 3, 2, 1, 5, 6, 7, 8]
+
+
 def test_bad_input_names_its_cause(sign, tmp_path):
-    (tmp_path / "leds.csv").write_text("0,0\n1.5,2\n")
+    (tmp_path / "leds.csv").write_text("0,0\none,2\n")
     assert "leds.csv, line 2" in play(sign, "--layout", tmp_path / "leds.csv").stderr
     (tmp_path / "leds.csv").write_text("#N/A,0\n1,1\n")
     assert "leds.csv, line 1" in play(sign, "--layout", tmp_path / "leds.csv").stderr

@@ -50,6 +50,8 @@ def reds(layout):
     [
         PLAIN,
         rows("{x} {y}\n,"),
+        rows('"{x},{y}"'),
+        rows("{x},{y}\nx,y"),
         rows("led{n}; {x},\t{y};"),
         rows("{x},{y},checked; twice"),
         "y,x\n" + rows("{y},{x}"),
@@ -66,7 +68,7 @@ def reds(layout):
         f'<models><model DisplayAs="Custom" CustomModelCompressed="{LISTED}"/></models>',
         '{"width": 4, "height": 2, "map": [3, 2, 1, 0, 4, 5, 6, 7]}',
         '{"width": 4, "height": 2, "map": [3, 2, 1, 0]}',
-        '{"height": 2, "map": [3, 2, 1, 0, 4, 5, 6, 7]}',
+        '{"height": 2.0, "map": [3.0, 2, 1, 0, 4, 5, 6, 7]}',
     ],
 )
 def test_ways_to_write_one_sign(load, text):
@@ -135,6 +137,7 @@ def test_odd_names_need_no_quotes(load, name):
         (PLAIN.replace("1,0", "1,0,5"), "line 3"),
         (PLAIN.replace("3,0", "#REF!,#REF!"), "line 1"),
         (rows("{n},{x},{y}"), "name them in a header"),
+        (rows("{n},0,0"), "name them in a header"),
         ("led1,0,0\nled1,1,0\n", "line 2: led1 has a place already"),
         ("lde1,0,0\n", 'did you mean "led1"'),
         ("0,0\n5000,0\n", "line 2: 5000,0 is outside"),

@@ -113,3 +113,15 @@ def test_commands_take_groups_and_several_targets(serve):
     assert json.loads(daemon.cli("list", "--json").stdout)["groups"][0]["leds"] == LEFT
     env = daemon.env | {"COMP_LINE": "lvsvc off --session tile0 le"}
     assert lvsvc("complete", env=env).stdout == "left\n"
+
+
+def test_the_notes_on_a_layout_file_are_shown_by_check_and_logged(serve):
+    daemon = serve(bus() + lv())
+    pair = [each.name for each in daemon.client.leds()[:2]]
+    (daemon.config.parent / "pair.csv").write_text("1,1\n2,1\n")
+    daemon.config.write_text(bus() + lv() + table("group", "pair", leds=pair, layout="pair.csv"))
+    note = f"group.pair.layout: {daemon.config.parent / 'pair.csv'}: it counts from 1"
+    assert f"warning: {note}" in lvsvc("check", "--config", daemon.config).stdout
+    daemon.client.reload()
+    assert daemon.client.layout("pair") == (2, 1, {pair[0]: (0, 0), pair[1]: (1, 0)})
+    wait_for(lambda: note in daemon.log)

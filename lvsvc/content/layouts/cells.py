@@ -20,11 +20,10 @@ def read(rows: list[Row], plan: Plan) -> None:
     plan.own_size = max(x for _, x, _, _ in cells) + 1 - left, cells[-1][2] + 1 - top
 
     numbers = [whole(cell) for *_, cell in cells]
-    # Zero marks a gap if the other numbers cover every LED, or if it alone is repeated.
-    zeros, others = numbers.count(0), [each for each in numbers if each and each > 0]
-    distinct = len(set(others))
-    zero_is_gap = distinct == len(plan.names) or (zeros > 1 and distinct == len(others))
-    first = 0 if zeros and not zero_is_gap else 1
+    # Zero marks a gap if the other numbers cover every LED. A row for each LED is rather x,y,z.
+    others = {each for each in numbers if each and each > 0}
+    zero_is_gap = len(others) == len(plan.names) != len({line for line, *_ in cells})
+    first = 0 if 0 in numbers and not zero_is_gap else 1
     seen: dict[str, int] = {}
     for (line, x, y, cell), number in zip(cells, numbers, strict=True):
         if cell in plan.known:

@@ -81,9 +81,6 @@ def _plain(row: Row, plan: Plan) -> _Entry | None:
     name = (found[1] or "").strip('"')
     if found[1] and name not in plan.known:
         return None
-    # In quotes, 1,5 is one number.
-    if not name and sum(map(bool, row.cells)) == 1 and row.text.startswith('"'):
-        return None
     return _Entry(row, name, (int(found[2]), int(found[3])))
 
 

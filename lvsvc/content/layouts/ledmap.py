@@ -28,6 +28,7 @@ def read(text: str, plan: Plan) -> None:
     height = height or -(-count // width)
     plan.own_size = width, height
 
+    plan.limit(sum(type(entry) is int and entry >= 0 for entry in entries), MAX_ROWS, "places")
     places = dict[str, list[Place]]()
     for index, entry in enumerate(entries):
         if type(entry) is not int:
@@ -52,11 +53,16 @@ def _parse(text: str, plan: Plan) -> object:
     plan.limit(text.count(","), MAX_CELLS, "cells")
     plan.limit(text.count("[") + text.count("{"), MAX_ROWS, "lists and objects")
     try:
-        return json.loads(text)
+        return json.loads(text, parse_float=_whole_if_it_is)
     except json.JSONDecodeError as error:
         raise plan.error(error.lineno, f"bad JSON at column {error.colno}: {error.msg}") from None
     except (RecursionError, ValueError):
         raise plan.error(None, f"it is nested too deeply, or has a huge number; {_FORM}") from None
+
+
+def _whole_if_it_is(text: str) -> float:
+    """Scripts that compute a map often write 4.0 for 4."""
+    return int(value) if (value := float(text)).is_integer() else value
 
 
 def _side(document: dict[str, object], key: str, text: str, plan: Plan) -> int | None:

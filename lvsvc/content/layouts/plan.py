@@ -78,7 +78,7 @@ class Plan:
         owners: dict[Place, str] = {}
         if later := [n for n, place in self.places.items() if owners.setdefault(place, n) != n]:
             owner = owners[self.places[later[0]]]
-            more = f"; {len(later)} LEDs in all repeat a place" if later[1:] else ""
+            more = f", and {len(later)} LEDs in all repeat a place" if later[1:] else ""
             self.note(self._lines[later[0]], f"{later[0]} has the same place as {owner}{more}")
 
     def size(self) -> tuple[int, int]:

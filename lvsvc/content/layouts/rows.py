@@ -2,7 +2,6 @@
 
 import csv
 import re
-import unicodedata
 from typing import NamedTuple
 
 from lvsvc.content.layouts.plan import MAX_CELLS, MAX_ROWS, Plan
@@ -13,6 +12,8 @@ _COMMENT = re.compile(r"#(?!N/A\b|[A-Z/0]+[!?])")
 _QUOTED = re.compile(r'"[^"]*"')
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,9}(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+]?[0-9]{1,2})?")
 _INVISIBLE = "\ufeff\u200b"
+# These are the true minus sign, and the full-width forms that East Asian keyboards type.
+_LOOKALIKES = {0x2212: ord("-")} | {wide: wide - 0xFEE0 for wide in range(0xFF0B, 0xFF1A)}
 _LONGEST_NUMBER = 40
 
 
@@ -65,6 +66,8 @@ def _rest_of_quoted_cell(line: str, text: str, end: int) -> str:
 def _cells(line: str, plan: Plan) -> list[str]:
     if line.strip() in plan.known:
         return [line.strip()]
+    if not line.strip(",; \t"):
+        return [""]
     bare = _QUOTED.sub("q", line)
     # Where there are semicolons or tabs, a comma is a decimal mark, or part of a remark. The
     # reverse holds if the row begins with two numbers and a remark, all parted by commas.
@@ -81,7 +84,7 @@ def number(cell: str) -> float | None:
     """Read a number with a decimal point or comma. Return None for anything else."""
     if not cell or len(cell) > _LONGEST_NUMBER:
         return None
-    cell = unicodedata.normalize("NFKC", cell).replace("\u2212", "-").removeprefix("'")
+    cell = cell.translate(_LOOKALIKES).removeprefix("'")
     return float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else None
 
 

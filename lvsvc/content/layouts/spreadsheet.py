@@ -21,7 +21,12 @@ def read(text: str, plan: Plan) -> None:
         title = filled.pop(0)
         plan.note(title.line, f"{quoted(title.text)} is taken for a title")
         rows = [row for row in rows if row.line > title.line]
-    (cells.read if filled and _is_grid(filled, plan) else coordinates.read)(rows, plan)
+    is_grid = filled and _is_grid(filled, plan)
+    # A list that was joined from several may have its first header further down.
+    if is_grid and not any(coordinates.header(row, plan) for row in filled):
+        cells.read(rows, plan)
+    else:
+        coordinates.read(rows, plan)
 
 
 def _is_title(row: Row, plan: Plan) -> bool:

@@ -85,5 +85,6 @@ RDEPENDS:${PN} += "\
     python3-smbus2 \
     python3-threading \
     python3-tomllib \
+    python3-xml \
 "
 RRECOMMENDS:${PN} += "kernel-module-i2c-dev kernel-module-spidev"
