@@ -38,8 +38,8 @@ _FLASH_LIMITS = ("StepMicroamp", "MaxMicroamp", "MaxDurationUs", "RestUs")
 class Client:
     """A connection to the service. Its methods block, and any thread may call them.
 
-    A `target` is the name of a group, a bus, a chip or an LED, or "all". Except for a stream or a
-    clip, it may also be a glob such as "left-*", or a list. A method that changes something
+    A `target` is the name of a group, a bus, a chip or an LED, or "all". Except for a stream, it
+    may also be a glob such as "left-*", or a list. A method that changes something
     returns once the change has been written. Every failure is an `Error`.
     """
 
