@@ -161,3 +161,21 @@ def test_what_else_may_follow_the_header():
     for bad, words in (b" #1.5", "no time"), (b" #5 ?", "after #5"), (b" #" + b"9" * 20, "range"):
         with pytest.raises(Error, match=words):
             list(Capture(header + bad, dict.fromkeys(USUAL_NAMES)).moments())
+
+
+@pytest.mark.parametrize(
+    ("variables", "change", "flags"),
+    [
+        (["1 c sclk", "1 d sdata"], "b{0} c b{1} d", []),
+        (["1 c sclk [0:0]", "1 d sdata[0:0]"], "B{0}\nc {1}d", []),
+        (["4 p port [3:0]"], "b{0}0{1} p", ["--sclk=port[2]", "--sdata=port[0]"]),
+        (["2 p port [4:5]"], "b{0}{1} p", ["--sclk=port[4]", "--sdata=port[5]"]),
+        (["1 c sclk", "1 d sdata", "8 w data"], "{0}c {2}d b1010 w", []),
+    ],
+)
+def test_a_simulators_vectors_and_weak_levels(variables, change, flags):
+    lines = ["$timescale 10 ns $end", *(f"$var wire {each} $end" for each in variables)]
+    lines.append("$enddefinitions $end")
+    for tick, (clock, data, _) in enumerate(samples(f"{START} {EXAMPLE}")):
+        lines.append(f"#{tick} " + change.format(clock, data, "LH"[data]).replace("b00", "b0"))
+    assert "strap 1: current-B=7\n" in lvsvc("decode", "-", *flags, input="\n".join(lines)).stdout

@@ -22,6 +22,8 @@ USUAL_NAMES = {
 }
 _VARIABLE = re.compile(rb"(\$var(?: +\S+){3} +)([^$\[\n ][^$\[\n]*) \$end")
 _END_OF_HEADER = re.compile(rb"\$enddefinitions\s+\$end")
+_NO_WIRES = ("real", "realtime", "string")
+_WIDEST_VECTOR = 64
 _NS_PER_UNIT = {"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1.0, "ps": 1e-3, "fs": 1e-6}
 _HZ_PER_UNIT = {"": 1.0, "k": 1e3, "M": 1e6, "G": 1e9}
 
@@ -39,6 +41,11 @@ class Moment(NamedTuple):
         return signal in self.changed and not self.levels[signal]
 
 
+class _Channel(NamedTuple):
+    code: str  # of its variable
+    place: int  # among the variable's bits, counted from the right
+
+
 class Capture:
     """`chosen` gives the channel for each signal, or None to go by the channels' names."""
 
@@ -47,10 +54,10 @@ class Capture:
             data = data.decode("utf-16", errors="replace").encode()
         self._data, self._header_size = data, _header_size(data)
         self._tick_ns, sample_ns = 1.0, 0.0
-        channels: dict[str, str] = {}
+        channels: dict[str, _Channel] = {}
         for token in _tokens(data[: self._header_size]):
-            if token.kind.name == "VAR" and token.data.size == 1:
-                channels[token.data.ref_str] = token.data.id_code
+            if token.kind.name == "VAR":
+                channels |= _channels_of(token.data)
             elif token.kind.name == "TIMESCALE":
                 self._tick_ns = token.data.magnitude * _NS_PER_UNIT.get(token.data.unit.value, 0)
             elif token.kind.name == "COMMENT" and (
@@ -62,13 +69,14 @@ class Capture:
         self.resolution_ns = max(sample_ns, self._tick_ns)
         self.names_i2c = {"scl", "sda"} <= {name.casefold() for name in channels}
         found = {signal: _channel(signal, name, channels) for signal, name in chosen.items()}
-        self.signals = {signal: code for signal, code in found.items() if code}
+        self.signals = {signal: channel for signal, channel in found.items() if channel}
 
     def moments(self) -> Iterator[Moment]:
         bits = {name: 1 << index for index, name in enumerate(self.signals)}
-        masks: dict[bytes, int] = {}
-        for name, code in self.signals.items():
-            masks[code.encode()] = masks.get(code.encode(), 0) | bits[name]
+        masks: dict[bytes, dict[int, int]] = {}
+        for name, (code, place) in self.signals.items():
+            places = masks.setdefault(code.encode(), {})
+            places[place] = places.get(place, 0) | bits[name]
 
         @cache
         def describe(
@@ -115,14 +123,30 @@ def _tokens(data: bytes) -> Iterator[Any]:
         raise Error(f"it is no valid VCD file: {str(error)[:200]}") from None
 
 
-def _channel(signal: str, name: str | None, channels: dict[str, str]) -> str | None:
+def _channels_of(variable: Any) -> dict[str, _Channel]:
+    """Name each bit of a variable, as `port[3]`. A vector of one bit is like any other wire."""
+    code, size, index = variable.id_code, variable.size, variable.bit_index
+    if variable.type_.value in _NO_WIRES or size > _WIDEST_VECTOR:
+        return {}
+    if size == 1:
+        name = variable.reference if isinstance(index, tuple) else variable.ref_str
+        return {variable.ref_str: _Channel(code, 0), name: _Channel(code, 0)}
+    left, right = index if isinstance(index, tuple) else (size - 1, 0)
+    step = 1 if left >= right else -1
+    return {
+        f"{variable.reference}[{right + step * place}]": _Channel(code, place)
+        for place in range(size)
+    }
+
+
+def _channel(signal: str, name: str | None, channels: dict[str, _Channel]) -> _Channel | None:
     def folded(text: str) -> str:
         return text.replace(" ", "_").strip("#/!~").casefold()
 
-    by_folded = {folded(each): code for each, code in channels.items()}
+    by_folded = {folded(each): channel for each, channel in channels.items()}
     for candidate in [name] if name else USUAL_NAMES[signal]:
-        if code := channels.get(candidate) or by_folded.get(folded(candidate)):
-            return code
+        if channel := channels.get(candidate) or by_folded.get(folded(candidate)):
+            return channel
     if name or signal in ("sclk", "sdata"):
         problem = (
             f"there is no channel {quoted(name)}."

@@ -14,19 +14,25 @@ _MAX_TIME_DIGITS = 20
 _SPACE = re.compile(rb"\s")
 _SLICE_BYTES = 1 << 16
 _LEVELS = b"01xXzZuUwWhHlL-"
-_WIDE_VALUES = b"bBrRsS"
+# H is the weak high of a VHDL simulator, such as a line that only a pull-up holds.
+_HIGH = b"1hH"
+_VECTORS = b"bB"
+_OTHER_VALUES = b"rRsS"
 # The words up to these keywords' $end are changes like any other.
 _DUMPS = (b"$dumpvars", b"$dumpall", b"$dumpon", b"$dumpoff", b"$end")
 
 
-def states(data: bytes, start: int, masks: Mapping[bytes, int]) -> Iterator[tuple[int, int, int]]:
+def states(
+    data: bytes, start: int, masks: Mapping[bytes, Mapping[int, int]]
+) -> Iterator[tuple[int, int, int]]:
     """Yield each time in ticks, the bits that are high then, and those that have had a value.
 
-    `masks` gives the bits of each channel that matters, by the channel's code.
+    `masks` gives the bits of each channel that matters, by its variable's code and by its place
+    in that variable, counted from the right.
     """
     effects = {
-        bytes([level]) + code: (mask, mask if level == ord("1") else 0)
-        for code, mask in masks.items()
+        bytes([level]) + code: _effect(bytes([level]), places)
+        for code, places in masks.items()
         for level in _LEVELS
     }
     ticks = high = known = 0
@@ -40,7 +46,13 @@ def states(data: bytes, start: int, masks: Mapping[bytes, int]) -> Iterator[tupl
             if (now := int(digits) if is_plain else _unusual_time(word)) != ticks:
                 yield ticks, high, known
                 ticks = now
-        elif word[0] in _WIDE_VALUES:
+        elif word[0] in _VECTORS:
+            if places := masks.get(next(words, b"")):
+                if len(word) == 1 or word[1:].strip(_LEVELS):
+                    raise _invalid(word, f"after #{ticks} is no binary value")
+                effect = _effect(word[1:], places)
+                high, known = high & ~effect[0] | effect[1], known | effect[0]
+        elif word[0] in _OTHER_VALUES:
             next(words, None)  # the channel's code
         elif word.startswith(b"$"):
             while word not in _DUMPS:
@@ -48,6 +60,12 @@ def states(data: bytes, start: int, masks: Mapping[bytes, int]) -> Iterator[tupl
         elif word[0] not in _LEVELS or len(word) == 1:
             raise _invalid(word, f"after #{ticks} is no change of a value")
     yield ticks, high, known
+
+
+def _effect(digits: bytes, places: Mapping[int, int]) -> tuple[int, int]:
+    """Return the bits that a value sets, and those that it sets high. Leading 0s may be absent."""
+    high = (m for place, m in places.items() if place < len(digits) and digits[~place] in _HIGH)
+    return sum(places.values()), sum(high)
 
 
 def _words(data: bytes, start: int) -> Iterator[bytes]:
