@@ -122,3 +122,13 @@ def test_both_take_the_same_mfusepy(layer, packages):
     hashes = (packages / "python-mfusepy/python-mfusepy.hash").read_text()
     ((checksum, version),) = re.findall(r"(\w{64})  mfusepy-(.*)\.tar\.gz", hashes)
     assert checksum in (layer / f"recipes-devtools/python/python3-mfusepy_{version}.bb").read_text()
+
+
+def test_both_offer_pictures_and_sequences(project, recipe, packages):
+    config = (packages / "lvsvc/Config.in").read_text()
+    assert 'PACKAGECONFIG[pictures] = ",,,python3-pillow"' in recipe
+    assert "select BR2_PACKAGE_PYTHON_PILLOW " in config
+    names = re.findall(r"PACKAGECONFIG\[(\w+)\]", recipe) + re.findall(r"(?m)^config (\w+)", config)
+    assert {"sequences", "BR2_PACKAGE_LVSVC_SEQUENCES"} <= set(names)
+    page = (project / "docs/images.md").read_text()
+    assert [name for name in names if f"`{name}`" not in page] == []

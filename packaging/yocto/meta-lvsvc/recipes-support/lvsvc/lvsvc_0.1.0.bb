@@ -28,9 +28,14 @@ SRC_URI = "\
 
 inherit meson pkgconfig python3targetconfig bash-completion systemd update-rc.d useradd
 
+# Python has zstd itself from 3.14 on.
+LVSVC_ZSTD ?= "${@'python3-backports-zstd' if d.getVar('PYTHON_BASEVERSION') in ('3.12', '3.13') else 'python3-compression'}"
+
 PACKAGECONFIG ??= "nodes ${@bb.utils.filter('DISTRO_FEATURES', 'systemd sysvinit', d)}"
 PACKAGECONFIG[nodes] = "-Dnodes=true,-Dnodes=false,,python3-mfusepy"
 PACKAGECONFIG[overlays] = "-Doverlays=enabled,-Doverlays=disabled,dtc-native"
+PACKAGECONFIG[pictures] = ",,,python3-pillow"
+PACKAGECONFIG[sequences] = ",,,${LVSVC_ZSTD}"
 PACKAGECONFIG[systemd] = "-Dsystemd=true -Dsystemd-unit-dir=${systemd_system_unitdir},-Dsystemd=false"
 PACKAGECONFIG[sysvinit] = "-Dinit-script=${INITSCRIPT_NAME},-Dinit-script="
 
