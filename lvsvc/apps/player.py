@@ -1,4 +1,4 @@
-"""The player, which streams an image, an animation or raw video to the service on time."""
+"""The player, which streams a file or raw video to the service on time, or hands it over."""
 
 import math
 import os
@@ -6,19 +6,23 @@ import select
 import stat
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
+from lvsvc.apps.clips import hand_over
 from lvsvc.client import Client, InvalidArgsError, Stream, UnavailableError
-from lvsvc.content.layout import Layout
+from lvsvc.content.layout import Layout, Led
 from lvsvc.content.looping import looped
-from lvsvc.content.pictures import Picture, from_image, from_pipe
+from lvsvc.content.pictures import Picture, from_pipe
+from lvsvc.content.sources import file_frames
 
 _DEFAULT_FPS = 30
 _PROGRESS_S = 0.25
+_ROUNDING_S = 1e-6
 # A source that is too slow never catches up, so a late picture is shown at least this often.
 _LONGEST_FREEZE_S = 0.1
 
@@ -33,6 +37,8 @@ class Settings(NamedTuple):
     fps: float | None
     loop: bool
     keep: bool
+    fit: str
+    start_channel: int
 
 
 class Progress(NamedTuple):
@@ -45,9 +51,10 @@ class Progress(NamedTuple):
 Report: TypeAlias = Callable[[Progress], None]
 
 
-def play(client: Client, settings: Settings, layout: Layout, report: Report) -> None:
+def play(
+    client: Client, settings: Settings, leds: Sequence[Led], layout: Layout | None, report: Report
+) -> None:
     """Play until the content or the time ends, or until Ctrl-C."""
-    sample = layout.sampler(client.leds(settings.target))
     with client.stream(settings.target, **settings.options) as stream:
         playback = _Playback(stream, settings.seconds, report)
         rewind = _rewinder(settings.file)
@@ -55,28 +62,60 @@ def play(client: Client, settings: Settings, layout: Layout, report: Report) -> 
         def frames() -> Iterator[Picture]:
             if rewind:
                 rewind()
-            for picture in _pictures(settings, layout, playback.goes_on):
-                yield picture._replace(pixels=sample(picture.pixels))
+            for frame in _frames(settings, leds, layout, playback.goes_on):
+                if frame.duration_s is None and settings.keep and not settings.loop:
+                    frame = frame._replace(duration_s=settings.seconds or 0.0)
+                yield frame
 
         playback.play(looped(frames, can_reread=bool(rewind)) if settings.loop else frames())
         if settings.keep and playback.last:
             client.set_frame(settings.target, playback.last)
 
 
-def _pictures(settings: Settings, layout: Layout, goes_on: Callable[[], bool]) -> Iterator[Picture]:
-    if settings.file is None:
-        if sys.stdin is None:
-            raise InvalidArgsError("standard input is closed")
-        duration_s = 1 / (settings.fps or _DEFAULT_FPS)
-        yield from from_pipe(sys.stdin.fileno(), layout.width, layout.height, duration_s, goes_on)
+def detach(client: Client, settings: Settings, leds: Sequence[Led], layout: Layout | None) -> None:
+    """Hand the content over as a clip, which shows what `play` would have."""
+    frames = _frames(settings, leds, layout, lambda: True)
+    if (first := next(frames, None)) is None:
+        raise InvalidArgsError("the input has no frames")
+    frames, options = chain([first], frames), settings.options
+    loop = settings.loop or first.duration_s is None
+    if settings.seconds is not None:
+        frames = _first_seconds(frames, settings.seconds)
+        if loop:
+            timeout_ms = max(1, round(settings.seconds * 1000))
+            options = options | {
+                "timeout_ms": min(options.get("timeout_ms") or timeout_ms, timeout_ms)
+            }
+    hand_over(client, settings.target, frames, loop, options)
+
+
+def _frames(
+    settings: Settings, leds: Sequence[Led], layout: Layout | None, goes_on: Callable[[], bool]
+) -> Iterator[Picture]:
+    if settings.file is not None:
+        for frame in file_frames(settings.file, leds, layout, settings.fit, settings.start_channel):
+            if frame.duration_s and settings.fps:
+                frame = frame._replace(duration_s=1 / settings.fps)
+            yield frame
         return
-    for picture in from_image(settings.file, layout.width, layout.height):
-        if picture.duration_s is None and settings.keep and not settings.loop:
-            yield picture._replace(duration_s=settings.seconds or 0.0)
-        elif picture.duration_s and settings.fps:
-            yield picture._replace(duration_s=1 / settings.fps)
-        else:
-            yield picture
+    if layout is None:
+        raise InvalidArgsError(
+            "raw frames do not tell their size; give --width, --height or --layout"
+        )
+    if sys.stdin is None:
+        raise InvalidArgsError("standard input is closed")
+    sample, duration_s = layout.sampler(leds), 1 / (settings.fps or _DEFAULT_FPS)
+    for picture in from_pipe(sys.stdin.fileno(), layout.width, layout.height, duration_s, goes_on):
+        yield picture._replace(pixels=sample(picture.pixels))
+
+
+def _first_seconds(frames: Iterable[Picture], seconds: float) -> Iterator[Picture]:
+    """Read no further than is needed, since a pipe may never end."""
+    for frame in frames:
+        duration_s = min(frame.duration_s or seconds, seconds)
+        yield frame._replace(duration_s=duration_s)
+        if (seconds := seconds - duration_s) < _ROUNDING_S:
+            return
 
 
 def _rewinder(file: Path | None) -> Callable[[], object] | None:

@@ -92,15 +92,24 @@ def _add_show_commands(commands: Commands) -> None:
     play = commands.add(
         "play",
         "play.run",
-        "show an image, a GIF or raw video",
+        "show an image, a sequence or raw video",
         "session",
         "seconds",
         "layout",
         "layer",
     )
-    play.add_argument("file", type=Path, help="an image, or - for RGB frames on standard input")
-    play.add_argument("--target", default="all", help='a bus or chip, or "all" (default)')
-    play.add_argument("--fps", type=number(0.01, 1000), help="default: a GIF's own, or 30")
+    text = "an image, an FSEQ sequence, or - for RGB frames on standard input"
+    play.add_argument("file", type=Path, help=text)
+    text = "default: the board's shaped group if it has just one, or else all"
+    play.add_argument("--target", help=text)
+    text = "for an image of other proportions (default: stretch)"
+    play.add_argument(
+        "--fit", choices=("stretch", "contain", "cover"), default="stretch", help=text
+    )
+    text = "a sequence's channel for the target's first (default: 1)"
+    play.add_argument("--start-channel", type=whole(1, 2**24), default=1, metavar="N", help=text)
+    play.add_argument("--detach", action="store_true", help="hand it over as a clip, and exit")
+    play.add_argument("--fps", type=number(0.01, 1000), help="default: the file's own, or 30")
     play.add_argument("--loop", action="store_true", help="repeat until interrupted")
     play.add_argument(
         "--keep", action="store_true", help="leave the last frame on the default layer"

@@ -4,24 +4,30 @@ import sys
 from argparse import Namespace
 
 from lvsvc.apps import player
-from lvsvc.cli.options import chosen_layout, layer_options
+from lvsvc.cli.options import chosen_surface, layer_options
 from lvsvc.client import Client, InvalidArgsError
-from lvsvc.content.layout import grid
 
 
 def run(arguments: Namespace) -> None:
     file = None if str(arguments.file) == "-" else arguments.file
-    given = vars(arguments) | {"file": file, "options": layer_options(arguments)}
-    settings = player.Settings._make(given[name] for name in player.Settings._fields)
+    if arguments.detach and arguments.keep:
+        raise InvalidArgsError(
+            "--keep needs the player to stay, so it does not go with --detach; "
+            "a still or a --loop stays until its layer is released"
+        )
+    if file is None and (arguments.fit != "stretch" or arguments.start_channel != 1):
+        raise InvalidArgsError(
+            "raw frames have the layout's size, so they take neither --fit nor --start-channel"
+        )
     with Client(session=arguments.session) as client:
-        leds = client.leds(arguments.target)
-        layout = chosen_layout(arguments, leds)
-        if layout is None and file is None:
-            raise InvalidArgsError(
-                "raw frames do not tell their size; give --width, --height or --layout"
-            )
-        layout = layout or grid(leds, max(1, len(leds)), 1, serpentine=False, columns=False)
-        player.play(client, settings, layout, _print_progress)
+        target, leds, layout = chosen_surface(arguments, client)
+        given = {"file": file, "target": target, "options": layer_options(arguments)}
+        given = vars(arguments) | given
+        settings = player.Settings._make(given[name] for name in player.Settings._fields)
+        if arguments.detach:
+            player.detach(client, settings, leds, layout)
+        else:
+            player.play(client, settings, leds, layout, _print_progress)
 
 
 def _print_progress(progress: player.Progress) -> None:

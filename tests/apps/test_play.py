@@ -2,6 +2,7 @@ import os
 import pty
 import signal
 import subprocess
+import zlib
 
 import pytest
 from PIL import Image
@@ -12,6 +13,7 @@ from lvsvc.content.pictures import Picture
 from support.boards import bus, led, lv
 from support.daemon import LVSVC
 from support.restarts import restart_broker
+from support.sequences import fseq
 from support.waiting import wait_for
 
 # Four by two; each pixel's red is its number.
@@ -156,3 +158,45 @@ def test_it_outlives_restarts_but_not_a_release(sign, tmp_path, stack):
         sign.client.release("logo")
         assert process.wait(60) == 1
         assert "has closed the stream" in process.stderr.read()
+
+
+def test_the_only_shaped_group_is_the_default_and_a_fit_keeps_proportions(serve, tmp_path):
+    sign = serve(bus() + lv() + '[group.front]\nleds = ["tile"]\nwidth = 4\n')
+    Image.new("RGB", (10, 10), (50, 0, 0)).save(tmp_path / "square.png")
+    assert sign.cli("play", tmp_path / "square.png", "--keep", "--fit", "contain").stderr == ""
+    assert sign.duties("tile")[::3] == [0, 50, 50, 0] * 2
+    sign.cli("play", tmp_path / "square.png", "--keep")
+    assert sign.duties("tile")[::3] == [50] * 8
+
+
+def test_a_sequence_plays_from_its_start_channel(sign, tmp_path):
+    show = tmp_path / "show.fseq"
+    show.write_bytes(fseq([bytes(30), bytes(range(30))], compression=2, pack=zlib.compress))
+    assert sign.cli("play", show, "--keep", "--start-channel", "11").stderr == ""
+    assert sign.duties("tile") == [*range(10, 30), 0, 0, 0, 0]
+    refusal = sign.cli("play", show, "--start-channel", "31").stderr
+    assert "show.fseq: it holds channels 1 to 30" in refusal
+
+
+def test_detached_content_plays_on_without_the_player(sign, tmp_path):
+    frames = (bytes([1] * 24) + bytes([2] * 24)).decode()
+    flags = "--detach", "--loop", "--width", "8", "--fps", "5", "--layer", "show"
+    assert sign.cli("play", "-", *flags, input=frames).stderr == ""
+    for level in 2, 1, 2:
+        wait_for(lambda level=level: sign.duties("tile") == [level] * 24)
+    Image.new("RGB", (8, 1), (50, 50, 50)).save(tmp_path / "still.png")
+    assert sign.cli("play", tmp_path / "still.png", "--detach", "--layer", "show").stderr == ""
+    wait_for(lambda: sign.duties("tile") == [50] * 24)
+    sign.client.release("show")
+    wait_for(lambda: sign.duties("tile") == [0] * 24)
+    assert "--detach" in sign.cli("play", tmp_path / "still.png", "--detach", "--keep").stderr
+    assert "no frames" in sign.cli("play", "-", *flags, input="").stderr
+
+
+@pytest.mark.parametrize("flags", [[], ["--loop"]])
+def test_seconds_end_a_detached_pipe_that_is_endless(sign, flags):
+    with running(["yes"], stdout=subprocess.PIPE) as source:
+        flags = "--detach", "--width", "8", "--seconds", "2", *flags
+        assert sign.cli("play", "-", *flags, stdin=source.stdout).stderr == ""
+    wait_for(lambda: sign.duties("tile")[0] == ord("y"))
+    wait_for(lambda: sign.duties("tile")[0] == 0)
