@@ -1,14 +1,16 @@
 """The files are built byte by byte where Pillow's writer would hide the rule under test."""
 
 import io
+import random
 import struct
 import subprocess
 import sys
 import zlib
 
 import pytest
-from PIL import Image
+from PIL import Image, ImageStat
 
+from lvsvc.content.images import progressive_jpeg
 from lvsvc.content.pictures import from_image
 from lvsvc.errors import Error
 
@@ -218,8 +220,36 @@ def test_a_bad_file_names_its_fault(read, data, words):
         read(data)
 
 
-def test_a_photo_of_48_megapixels_takes_under_100_mb(tmp_path):
-    Image.new("RGB", (8000, 6000), (200,) * 3).save(tmp_path / "photo.jpg")
+@pytest.mark.parametrize(
+    ("mode", "options"),
+    [
+        ("L", {}),
+        ("RGB", {"subsampling": 0, "quality": 98}),
+        ("RGB", {"subsampling": 1, "restart_marker_blocks": 3}),
+        ("RGB", {"subsampling": 2, "quality": 30}),
+    ],
+)
+def test_a_progressive_jpegs_means_are_those_of_libjpeg(mode, options):
+    grey = Image.frombytes("L", (13, 9), random.Random(1).randbytes(117)).resize((200, 136))
+    image = Image.merge("RGB", [grey, grey, grey.point(lambda level: level // 8 + 100)])
+    image = grey if mode == "L" else image
+    data = saved(image, "JPEG", progressive=True, **options)
+    theirs = Image.open(io.BytesIO(data))
+    theirs.draft("YCbCr", (25, 17))
+    ours = progressive_jpeg.eighth(io.BytesIO(data))
+    # Where colour is subsampled, libjpeg takes more than the means of it.
+    bands = 1 if options.get("subsampling") else len(mode)
+    assert [each.tobytes() for each in ours.split()[:bands]] == [
+        each.tobytes() for each in theirs.split()[:bands]
+    ]
+    assert ImageStat.Stat(ours).mean == pytest.approx(ImageStat.Stat(theirs).mean, abs=2)
+    with pytest.raises(ValueError, match="cut short"):
+        progressive_jpeg.eighth(io.BytesIO(data[:-100]))
+
+
+@pytest.mark.parametrize("progressive", [False, True])
+def test_a_photo_of_48_megapixels_takes_under_100_mb(tmp_path, progressive):
+    Image.new("RGB", (8000, 6000), (200,) * 3).save(tmp_path / "photo.jpg", progressive=progressive)
     script = (
         "import pathlib, sys; from lvsvc.content.pictures import from_image;"
         "print(next(from_image(pathlib.Path(sys.argv[1]), 4096, 1)).pixels[0]);"

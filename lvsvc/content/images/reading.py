@@ -6,7 +6,7 @@ from typing import BinaryIO
 from PIL import Image, ImageSequence
 
 from lvsvc.content.fitting import placement
-from lvsvc.content.images import gif, png
+from lvsvc.content.images import gif, png, progressive_jpeg
 from lvsvc.content.images.frames import Frame, browser_delay_s, orientation_of
 from lvsvc.content.images.tones import flattened
 
@@ -24,6 +24,7 @@ _TURNS = {
 _SIDEWAYS = (5, 6, 7, 8)
 _ENOUGH_PIXELS_PER_LED = 8  # along each side
 _MOST_JPEG_PIXELS = 4_000_000
+_MOST_PROGRESSIVE_PIXELS = 8_000_000
 
 
 def scaled_frames(
@@ -45,6 +46,9 @@ def scaled_frames(
 def _other_frames(file: BinaryIO, shape: tuple[int, int]) -> Iterator[Frame]:
     with Image.open(file) as image:
         if image.format in ("JPEG", "MPO"):
+            if _is_large_and_progressive(image) and (small := progressive_jpeg.eighth(file)):
+                yield Frame(small, 0.0, orientation_of(image))
+                return
             _shrink_while_decoding(image, shape)
         is_animated = getattr(image, "is_animated", False) and image.format not in _PAGED
         for frame in ImageSequence.Iterator(image) if is_animated else [image]:
@@ -52,6 +56,13 @@ def _other_frames(file: BinaryIO, shape: tuple[int, int]) -> Iterator[Frame]:
             frame.load()
             delay_s = browser_delay_s(frame.info.get("duration", 0))
             yield Frame(frame, delay_s, orientation_of(frame))
+
+
+def _is_large_and_progressive(image: Image.Image) -> bool:
+    """Files that store plain RGB or inks are rare, and are left to Pillow."""
+    is_ycbcr = image.mode == "RGB" and image.info.get("adobe_transform") != 0
+    is_large = image.width * image.height > _MOST_PROGRESSIVE_PIXELS
+    return is_large and "progressive" in image.info and (is_ycbcr or image.mode == "L")
 
 
 def _shrink_while_decoding(image: Image.Image, shape: tuple[int, int]) -> None:
