@@ -59,6 +59,8 @@ class ClipStore:
         self._lock = threading.Lock()
         self._copying = threading.Semaphore(_MAX_COPYING)
         self._by_name: weakref.WeakValueDictionary[str, Clip] = weakref.WeakValueDictionary()
+        # One bus's record may have no use for a clip that the next one names too.
+        self._reopened: list[Clip] = []
         self._is_frozen = False
 
     async def load(self, fd: int, frame_size: int, durations_us: Sequence[int]) -> Clip:
@@ -105,10 +107,13 @@ class ClipStore:
         if self._folder is None or not name.isalnum():
             raise ValueError("there is no such clip")
         with (self._folder / name).open("rb") as file:
-            return self._keep(Clip(file.fileno(), shape, name))
+            clip = self._keep(Clip(file.fileno(), shape, name))
+        self._reopened.append(clip)
+        return clip
 
     def remove_strays(self) -> None:
         """Remove the files that an earlier process left, and that nothing plays any more."""
+        self._reopened.clear()
         for path in self._folder.glob("*") if self._folder else ():
             if path.name not in self._by_name:
                 self._remove(path.name)

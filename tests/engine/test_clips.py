@@ -154,3 +154,13 @@ def test_a_file_that_never_answers_holds_up_nothing(harness, monkeypatch, stack)
             load_clip(sign, "tile0", [1], [1])
     play(sign, "tile0", [7], [1])
     assert sign.duties("tile0") == [7] * 24
+
+
+@pytest.mark.parametrize("stays", ["tile0", "far"])
+def test_a_restart_without_one_of_its_buses_keeps_it_on_the_other(tmp_path, stays):
+    with Harness(BOARD, runtime_dir=tmp_path) as sign:
+        play(sign, "all", [1, 2], [HOUR_US], Options("show"))
+        sign.for_restart = True
+    rest = {"tile0": bus() + lv(count=2), "far": bus("other", "3-wire") + lv("far", bus="other")}
+    with Harness(rest[stays], sign.sim, tmp_path) as sign:
+        assert sign.duties(stays) == [1] * 24
