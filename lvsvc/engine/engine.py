@@ -162,7 +162,9 @@ class Engine:
         """A layer that is not there is no error, since it may just have timed out."""
         if self._streams.overlaps(layer, target):
             return self._flush(self._streams.close(layer, fade_ms))
-        return self._flush(self._layers.release(layer, target.spans, fade_ms))
+        uncovered = self._layers.release(layer, target.spans, fade_ms)
+        self._streams.drop_released_hold(layer)
+        return self._flush(uncovered)
 
     def release_owned(self, owner: int) -> None:
         self._streams.close_owned(owner)

@@ -149,6 +149,11 @@ class Streams:
         self._layers.release(name, map(whole, self._layers.mixers), fade_ms)
         return list(stream.target.spans)
 
+    def drop_released_hold(self, name: str) -> None:
+        """A held frame that has been released must not come back with the next restart."""
+        if name in self._held and name in self._layers and self._layers.drop_if_empty(name):
+            self._end_hold(name)
+
     def overlaps(self, name: str, target: Target) -> bool:
         stream = self._open.get(name)
         return stream is not None and stream.target.overlaps(target)
@@ -216,7 +221,7 @@ class Streams:
         return None
 
     def _end_hold(self, name: str) -> None:
-        """The core has ended the frame itself, as a time-out."""
+        """The frame itself has timed out in the core, or has been released."""
         if self._held.pop(name, None) and name not in self._open:
             self._store.remove(name)
 

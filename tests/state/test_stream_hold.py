@@ -83,3 +83,15 @@ def test_a_second_crash_before_the_clients_next_frame(wired):
             sign.daemon.stop(signal.SIGKILL)
         sign.daemon.start()
         assert sign.duties("tile") == [9] * 24
+
+
+def test_a_held_frame_that_was_released_does_not_come_back(tmp_path, stack, monkeypatch):
+    monkeypatch.setattr(streams, "HOLD_NS", 10**12)
+    with Harness(BOARD, runtime_dir=tmp_path) as sign:
+        stack.enter_context(stream_one_frame(sign, 7, Options("show")))
+        sign.for_restart = True
+    with Harness(BOARD, sign.sim, tmp_path) as sign:
+        sign.run(sign.engine.release, sign.target("all"), "show")
+        sign.for_restart = True
+    with Harness(BOARD, sign.sim, tmp_path) as sign:
+        assert sign.duties("tile0") == [0] * 24
