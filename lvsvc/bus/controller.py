@@ -108,6 +108,10 @@ class BusController:
         """Only before it starts, or once it has stopped."""
         return list(self._writer.departing)
 
+    @property
+    def rest(self) -> StrobeRest:
+        return self._strobe.rest
+
     def state(self, chips: Collection[str]) -> str:
         return self._health.state(chips)
 

@@ -95,9 +95,11 @@ class Strobe:
                 self._hurried = True
             return
         self._hurried = False
-        if self.rest.is_unconfirmed and (self.due_ns is None or driver is None):
-            rest_us = driver.flash.rest_us if driver and driver.flash else 0
-            self.rest, self.due_ns = StrobeRest(time.monotonic_ns() + rest_us * 1000), None
+        if driver is None:
+            # If it left the board while it was lit, its rest begins when it returns.
+            self.due_ns = None
+        elif self.rest.is_unconfirmed and self.due_ns is None:
+            self.rest = StrobeRest(time.monotonic_ns() + driver.require_flash().rest_us * 1000)
             self._record()
 
     def keep_guard(self) -> None:

@@ -30,6 +30,8 @@ class LeavingBuses:
         self._make_controller = make_controller
         self._forget = forget
         self._supplies: dict[BusController, ControlLine | None] = {}
+        # Also those that have stopped, since a flash's rest goes on.
+        self._last_owners: dict[Wiring, BusController] = {}
 
     @property
     def controllers(self) -> list[BusController]:
@@ -46,10 +48,14 @@ class LeavingBuses:
     def add(self, bus: Bus, controller: BusController) -> asyncio.Future[None]:
         """Ends after the first attempt to darken it."""
         self._supplies[controller] = bus.supply
+        self._last_owners[bus.wiring] = controller
         return all_done([controller.leave(_nothing_on(bus.name, bus.wiring, controller.inbox))])
 
     async def hand_over_to(self, arriving: BusController) -> None:
-        """A new bus on the same device takes on the chips that are not dark yet."""
+        """A new bus on the same device takes on a flash's rest, and the chips that are not dark."""
+        for wiring in [*self._last_owners]:
+            if wiring.is_same_device(arriving.wiring):
+                arriving.resume_rest(self._last_owners.pop(wiring).rest)
         for controller in self.controllers:
             if controller.wiring.is_same_device(arriving.wiring):
                 await self._dismiss(controller)

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import pytest
 
-from lvsvc.errors import IoError
+from lvsvc.errors import BusyError, IoError
 from lvsvc.transport.base import DeviceGoneError
 from support import stand_in
 from support.boards import bus, load, lv, ncp
@@ -106,6 +106,17 @@ def test_a_departing_chip_keeps_its_share_until_it_is_dark(harness, name):
     assert front.engine.chips["tile0"].state == "online"
     front.fault("tile1", "none")
     front.wait_for(lambda: gone.load_ua == 0 and front.duties("tile0") == [256] * 24)
+
+
+def test_a_strobe_cannot_take_the_share_of_a_departing_chip(harness):
+    panel = bus("front", "i2c", budget_ma=700) + ncp()
+    front = harness(panel + lv(bus="front"))
+    front.fill("tile", 255)
+    front.fault("tile", "failing")
+    front.run(front.runner.apply, load(panel))
+    with pytest.raises(BusyError, match="failed chip may be drawing"):
+        front.on_chip("strobe", "panel", 50_000, 1000)
+    assert front.currents("panel") == [0] * 8
 
 
 def test_a_chip_that_never_answered_leaves_at_once():

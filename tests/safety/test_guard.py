@@ -8,6 +8,7 @@ import pytest
 
 from lvsvc.chips.flash import StrobePreset
 from lvsvc.client import BusyError, Error
+from lvsvc.core.chip import Trust
 from lvsvc.sim.simulator import Simulator
 from lvsvc.transport.base import GuardError
 from support import stand_in
@@ -106,11 +107,14 @@ def test_the_guard_waits_out_a_fault_after_the_service_has_died(wired):
 def test_the_service_ends_a_strobe_whose_guard_has_failed(wired, stack, number):
     front = wired(board())
     guard = front.guard_pid()
+    front.listen()
     front.client.strobe("panel", 50_000, 500_000)
     os.kill(guard, number)
     if number == signal.SIGSTOP:
         stack.callback(os.kill, guard, signal.SIGKILL)
-    wait_for(lambda: front.currents("panel")[4] == 0)
+    (on_us, on), (off_us, off) = flash_writes(front, 2)[:2]
+    assert (on, off) == (50, 0)
+    assert off_us - on_us < 4_000_000
     front.client.set("tile", 1)
     front.client.strobe("panel", 40_000, LONG_US)
     assert front.currents("panel")[4] == 40_000
@@ -170,3 +174,39 @@ def test_presets_outlive_a_reload_and_a_restart_within_the_limits(tmp_path):
         front.for_restart = True
     with Harness(board(flash_max_ma=25), front.sim, tmp_path) as front:
         assert presets() == (25_000, 5000)
+
+
+@pytest.mark.parametrize("way", ["renamed", "bus returns", "chip returns after a fault"])
+def test_a_flash_that_leaves_the_board_and_returns_must_still_rest(wired, way):
+    def reload(text):
+        front.daemon.config.write_text(text)
+        front.client.reload()
+
+    front = wired(board(flash_rest_ms=600_000))
+    front.client.strobe("panel", 50_000, LONG_US)
+    if way == "bus returns":
+        reload(bus("other", device=f"{front.node.path}-absent"))
+    elif way == "chip returns after a fault":
+        front.node.configure(mute=0x39)
+        reload(bus("front", "i2c", device=str(front.node.path)))
+        front.node.configure()
+    reload(front.board.replace('"front"', '"back"') if way == "renamed" else front.board)
+    with pytest.raises(BusyError, match="must rest"):
+        front.client.strobe("panel", 50_000, LONG_US)
+    assert front.currents("panel") == [0] * 8
+
+
+def test_a_rewrite_of_its_chip_does_not_light_a_strobe_again(harness):
+    front, seen = harness(bus("front", "i2c") + ncp(flash_max_ms=10_000)), []
+    panel = front.engine.chips["panel"]
+    front.on_chip("strobe", "panel", 50_000, LONG_US)
+
+    def rewrite_after_the_guard_has_ended_it():
+        front.sim.chips["panel"].registers[2] = 0
+        front.on_store(lambda chip: seen.append(front.currents("panel")[4]))
+        panel.driver.core.trust = Trust.UNKNOWN
+        # No event can be timed to fall between the guard's write and the service's next look.
+        panel.bus.controller._writer.flush()
+
+    panel.bus.controller.submit(rewrite_after_the_guard_has_ended_it).result()
+    assert set(seen) == {0}
