@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from lvsvc.board import protocols
 from lvsvc.board.model import Wiring
+from lvsvc.bus import parting
 from lvsvc.bus.commands import Command, Commands
 from lvsvc.bus.contents import BusContents
 from lvsvc.bus.refresh import Refresh
@@ -24,8 +25,6 @@ from lvsvc.transport.base import Platform, frame_seconds
 
 log = logging.getLogger(__name__)
 
-_PARTING_ATTEMPTS = 5
-_FLASH_ATTEMPTS, _FLASH_PAUSE_S = 100, 0.02
 # A thread that is away for longer than this would let a stream's queue grow.
 _LONGEST_FRAME_FOR_READING_S = 0.02
 
@@ -106,7 +105,7 @@ class BusController:
     @property
     def departing(self) -> list[DepartingChip]:
         """Only before it starts, or once it has stopped."""
-        return list(self._writer.departing)
+        return list(self._writer.roster.departing)
 
     @property
     def rest(self) -> StrobeRest:
@@ -176,7 +175,7 @@ class BusController:
             self._strobe.stop()
             for driver in rewritten:
                 driver.core.trust = Trust.UNKNOWN
-            self._writer.mark_reset(pulsed)
+            self._writer.roster.mark_reset(pulsed)
             wait_for_pulse()
 
         return self.submit(reset, [driver.name for driver in rewritten] or None)
@@ -207,7 +206,7 @@ class BusController:
             self._is_running = False
             self._part(held_leds)
             self._record()
-            if problem := self._why_not_dark():
+            if problem := parting.why_not_dark(self._writer, self._strobe):
                 raise IoError(problem)
 
         stopped = self.submit(stop)
@@ -243,14 +242,14 @@ class BusController:
         try:
             if self._is_running:
                 self._flush(commands)
-                duties = self._writer.reached, len(self._writer.departing.cores)
+                duties = self._writer.roster.reached, len(self._writer.roster.departing.cores)
                 if commands or duties != self._duties:
                     self._duties = duties
                     self._record()
                 if self._is_leaving:
                     # Between attempts, the device is free for a bus that names it in another way.
                     self._writer.close()
-                    if not self._writer.departing:
+                    if not self._writer.roster.departing:
                         self._end()
             self._report()
         except Exception as crash:
@@ -287,7 +286,7 @@ class BusController:
 
     def _record(self) -> None:
         writer = self._writer
-        unreached = [d.name for d in writer.drivers if d.core.address not in writer.reached]
+        unreached = [d.name for d in writer.drivers if not writer.roster.is_reached(d)]
         self._observers.record(
             BusStatus(
                 writer.contents, unreached, self.departing, self._strobe.rest, self._is_leaving
@@ -302,31 +301,8 @@ class BusController:
             self._observers.on_change()
 
     def _part(self, held_leds: Collection[str]) -> None:
-        writer, strobe = self._writer, self._strobe
-        strobe.stop()
-        for driver in writer.drivers:
-            driver.darken(held_leds)
-        if flash := writer.flash_driver:
-            writer.flush(retry=True, only=[flash])
-        for attempt in range(1, _FLASH_ATTEMPTS + 1):
-            writer.flush(retry=True)
-            if strobe.may_be_lit:
-                time.sleep(_FLASH_PAUSE_S)
-            elif self._health.retry_ns is None or attempt >= _PARTING_ATTEMPTS:
-                break
-        strobe.after_flush()
+        parting.darken(self._writer, self._strobe, held_leds)
         self._end()
-
-    def _why_not_dark(self) -> str | None:
-        names = [chip.name for chip in self._writer.departing]
-        if self._strobe.may_be_lit:
-            return f"a flash on bus {self.name} may still be lit"
-        if names:
-            return f"chips that have left bus {self.name} may still be lit: {', '.join(names)}"
-        error = self._health.error_for(
-            [d.name for d in self._writer.drivers if d.core.address in self._writer.reached]
-        )
-        return f"LEDs may still be lit: {error}" if error and self._writer.reached else None
 
     def _end(self) -> None:
         self._is_running = False

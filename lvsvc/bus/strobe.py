@@ -106,7 +106,7 @@ class Strobe:
         """Have a guard whenever there is a flash, since it also ends a torch after a crash."""
         driver, connection = self._writer.flash_driver, self._writer.connection
         if driver is None:
-            if not self._writer.departing:
+            if not self._writer.roster.departing:
                 self.close()
         elif connection and connection is not self._guarded_connection and self.due_ns is None:
             try:
@@ -116,7 +116,7 @@ class Strobe:
 
     def close(self) -> None:
         if self._guard:
-            self._guard.close(is_off=not (self.may_be_lit or self._writer.departing))
+            self._guard.close(is_off=not (self.may_be_lit or self._writer.roster.departing))
         self._guard = self._guarded_connection = None
 
     def _arm(self, driver: Driver) -> Guard:
