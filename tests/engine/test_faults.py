@@ -110,7 +110,7 @@ def test_only_a_cold_start_pulses_reset(tmp_path):
     with Harness(board + more, sign.sim, runtime_dir=tmp_path):
         assert sign.sim.events.count(("RST", False)) == 1
     path = tmp_path / "buses/sign.json"
-    path.write_text(path.read_text().replace('"boot_id": "', '"boot_id": "earlier'))
+    path.write_text(path.read_text().replace('"boot_id":"', '"boot_id":"earlier'))
     (tmp_path / "buses/other.json").unlink()
     with Harness(board, sign.sim, runtime_dir=tmp_path):
         assert sign.sim.events.count(("RST", False)) == 2
