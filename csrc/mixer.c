@@ -43,12 +43,17 @@ static void no_later_than(int64_t *next_ns, int64_t moment_ns)
 		*next_ns = moment_ns;
 }
 
+static bool is_fading(const struct lv_fade *fade, int64_t now_ns)
+{
+	return fade->duration_ns && now_ns - fade->start_ns < fade->duration_ns;
+}
+
 /* From 0 to 1; exactly 1 once the fade is over. */
 static float progress(const struct lv_fade *fade, int64_t now_ns, int64_t *next_ns)
 {
 	int64_t elapsed_ns = now_ns - fade->start_ns;
 
-	if (!fade->duration_ns || elapsed_ns >= fade->duration_ns)
+	if (!is_fading(fade, now_ns))
 		return 1;
 	no_later_than(next_ns, now_ns + fade->duration_ns / FADE_STEPS);
 	no_later_than(next_ns, fade->start_ns + fade->duration_ns);
@@ -324,10 +329,15 @@ static const struct lv_shown *look_at(struct lv_mixer *mixer, uint32_t led, int6
 		expire(mixer, led, now_ns, &shown->until_ns);
 		shown_levels(mixer, led, shown->levels, now_ns, &shown->until_ns);
 
-		const struct lv_clip *clip = top_layer(mixer, led)->cells[led].clip;
+		const struct lv_cell *cell = &top_layer(mixer, led)->cells[led];
 
-		shown->clip_until_ns = clip ? look_up(mixer, clip, now_ns)->until_ns : INT64_MAX;
-		no_later_than(&shown->until_ns, shown->clip_until_ns);
+		shown->clip = cell->clip;
+		shown->clip_offset = cell->clip_offset;
+		shown->is_fading =
+			is_fading(&cell->fade, now_ns) || is_fading(&mixer->handovers[led], now_ns);
+		if (shown->clip && shown->is_fading)
+			no_later_than(&shown->until_ns,
+				      look_up(mixer, shown->clip, now_ns)->until_ns);
 	}
 	return shown;
 }
@@ -342,15 +352,23 @@ int64_t lv_mixer_mix(struct lv_mixer *mixer, struct lv_range range, uint8_t *lev
 
 		if (mixer->moving_until_ns) {
 			const struct lv_shown *shown = look_at(mixer, led, now_ns);
+			const uint8_t *from = shown->levels;
 
-			copy_levels(levels, shown->levels, colors);
+			if (shown->clip) {
+				const struct lv_clip_moment *moment =
+					look_up(mixer, shown->clip, now_ns);
+
+				from = shown->is_fading ? from : moment->frame + shown->clip_offset;
+				no_later_than(&clip_ns, moment->until_ns);
+			}
+			copy_levels(levels, from, colors);
 			no_later_than(&next_ns, shown->until_ns);
-			no_later_than(&clip_ns, shown->clip_until_ns);
 		} else {
 			copy_levels(levels, top_layer(mixer, led)->cells[led].levels, colors);
 		}
 		levels += colors;
 	}
+	no_later_than(&next_ns, clip_ns);
 	if (range.led_count == mixer->led_count)
 		mixer->next_clip_frame_ns = clip_ns;
 	/* Only a mix of every LED has looked at everything. */

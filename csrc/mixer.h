@@ -39,7 +39,11 @@ struct lv_layer {
 /* What an LED showed at the last mix, which holds until a time or until the mixer is changed. */
 struct lv_shown {
 	int64_t until_ns;
-	int64_t clip_until_ns;
+	/* The clip that it shows, if any. Unless the LED is fading, its levels come straight from
+	 * there. */
+	const struct lv_clip *clip;
+	uint32_t clip_offset;
+	bool is_fading;
 	uint8_t levels[LV_MAX_COLORS];
 };
 

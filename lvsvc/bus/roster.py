@@ -62,8 +62,6 @@ class Roster:
             old = before.pop(_place(driver), None)
             if old:
                 self.reached |= {driver.core.address}
-                if old.flash and driver.flash:
-                    driver.flash.preset = old.flash.preset
                 driver.core.take_over_from(old.core)
             if not (old and had_limits):
                 # Nobody has kept track of its load.

@@ -49,6 +49,8 @@ class Strobe:
 
     def start(self, driver: Driver, code: int, duration_us: int) -> None:
         writer = self._writer
+        if self.due_ns is not None and time.monotonic_ns() >= self.due_ns - _GUARDS_LEAD_NS:
+            self.stop()
         self._require_rest(driver.name)
         writer.flush(retry=True)
         if error := writer.health.error_for([driver.name]):
@@ -105,10 +107,15 @@ class Strobe:
     def keep_guard(self) -> None:
         """Have a guard whenever there is a flash, since it also ends a torch after a crash."""
         driver, connection = self._writer.flash_driver, self._writer.connection
+        has_died = self._guard is not None and not self._guard.is_armed
         if driver is None:
             if not self._writer.roster.departing:
                 self.close()
-        elif connection and connection is not self._guarded_connection and self.due_ns is None:
+        elif (
+            connection
+            and self.due_ns is None
+            and (has_died or connection is not self._guarded_connection)
+        ):
             try:
                 self._arm(driver)
             except Error as error:

@@ -76,11 +76,15 @@ class Change:
             controller.reserve_thread()
 
     def fill_mixers(self, master: Mixer) -> None:
-        """Give the new mixers what the old ones show at this moment."""
+        """Give the new mixers what the old ones show at this moment, and flashes their presets."""
         now_ns = time.monotonic_ns()
         for bus in self._remade:
             mixer = bus.contents.mixer
             mixer.copy_master(master)
+            for driver in bus.contents.drivers:
+                earlier = self._before.chips.get(driver.name)
+                if driver.flash and earlier and earlier.driver.flash:
+                    driver.flash.preset = earlier.driver.flash.preset
             for position, led in enumerate(mixer.leds):
                 old = self._before.leds.get(led.name)
                 if not (old and led_state.carry_over(old.capture(), mixer, position, now_ns)):

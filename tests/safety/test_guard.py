@@ -169,7 +169,8 @@ def test_presets_outlive_a_reload_and_a_restart_within_the_limits(tmp_path):
 
     with Harness(board(), runtime_dir=tmp_path) as front:
         front.on_chip("preset_strobe", "panel", StrobePreset(30_000, 5000))
-        front.run(front.runner.apply, load(board(gamma=2)))
+        front.sim.wire_up(renamed := load(board(gamma=2).replace("front", "renamed")))
+        front.run(front.runner.apply, renamed)
         assert presets() == (30_000, 5000)
         front.for_restart = True
     with Harness(board(flash_max_ma=25), front.sim, tmp_path) as front:
@@ -210,3 +211,12 @@ def test_a_rewrite_of_its_chip_does_not_light_a_strobe_again(harness):
 
     panel.bus.controller.submit(rewrite_after_the_guard_has_ended_it).result()
     assert set(seen) == {0}
+
+
+def test_a_guard_that_dies_is_replaced_before_it_is_needed(wired):
+    front = wired(board())
+    os.kill(guard := front.guard_pid(), signal.SIGKILL)
+    wait_for(lambda: not os.path.exists(f"/proc/{guard}"))
+    front.client.set("panel", 255)
+    front.daemon.stop(signal.SIGKILL)
+    wait_for(lambda: front.currents("panel") == [30_000] * 4 + [0] * 4)
