@@ -167,6 +167,11 @@ static void expire(struct lv_mixer *mixer, uint32_t led, int64_t now_ns, int64_t
 	}
 }
 
+static int64_t order_of(const struct lv_mixer *mixer, const struct lv_options *options)
+{
+	return options->order ? options->order : mixer->last_order;
+}
+
 /* Covers the LED, and starts the fades that this calls for. */
 static void cover(struct lv_mixer *mixer, struct lv_layer *layer, uint32_t led,
 		  const struct lv_options *options, int64_t now_ns)
@@ -175,7 +180,7 @@ static void cover(struct lv_mixer *mixer, struct lv_layer *layer, uint32_t led,
 	struct lv_fade fade = fade_from_shown(mixer, led, options->fade_ns, now_ns);
 	bool was_covered = cell->order || layer == mixer->layers[0];
 
-	cell->order = mixer->last_order;
+	cell->order = order_of(mixer, options);
 	if (top_layer(mixer, led) == layer)
 		mixer->handovers[led] = options->streamed ? fade : (struct lv_fade){ 0 };
 	else if (was_covered)
@@ -208,7 +213,7 @@ void lv_mixer_write(struct lv_mixer *mixer, struct lv_layer *layer, struct lv_ra
 
 		if (!options->streamed || !cell->order)
 			cover(mixer, layer, led, options, now_ns);
-		cell->order = mixer->last_order;
+		cell->order = order_of(mixer, options);
 		cell->expires_ns = expires_ns;
 		cell->clip = clip;
 		cell->clip_offset = clip ? levels - clip->frames : 0;

@@ -86,6 +86,7 @@ struct lv_options {
 	int64_t timeout_ns;
 	uint32_t owner;
 	bool streamed; /* fades only when it takes or leaves an LED */
+	int64_t order; /* if not 0, the write counts as made at this earlier time */
 	const struct lv_clip *clip; /* to play; the levels must then lie in its first frame */
 };
 

@@ -91,6 +91,39 @@
       <arg name="leds" type="a(sssasas)" direction="out"/>
     </method>
 
+    <!--
+      Starts a scene of the board, or starts it again, and returns once it shows. The options
+      are a layer's and loop b, and override the scene's own. It ends any other scene on its layer.
+    -->
+    <method name="StartScene">
+      <arg name="name" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+    </method>
+
+    <!-- Releases a scene's LEDs. One that is not running is no error. The only option is fade_ms. -->
+    <method name="StopScene">
+      <arg name="name" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+    </method>
+
+    <!--
+      Each scene's name; its kind (color, colors, effect, text, file, playlist or brightness); its
+      state (making, ready, running or failed); and, if it has failed, why.
+    -->
+    <method name="ListScenes">
+      <arg name="scenes" type="a(ssss)" direction="out"/>
+    </method>
+
+    <!-- A call, a reload or the schedule has started a scene. A playlist's members have no signal. -->
+    <signal name="SceneStarted">
+      <arg name="name" type="s"/>
+    </signal>
+
+    <!-- A scene has been stopped, released or replaced, or has come to its end. -->
+    <signal name="SceneEnded">
+      <arg name="name" type="s"/>
+    </signal>
+
     <!-- Chip.Reset for every chip, with one pulse on each line. -->
     <method name="Reset"/>
 

@@ -19,6 +19,7 @@ from lvsvc.engine.runner import Runner
 from lvsvc.errors import Error, UnavailableError
 from lvsvc.ipc import library
 from lvsvc.provisioner import Provisioner
+from lvsvc.scenes.director import Director
 from lvsvc.sim.simulator import Simulator
 from lvsvc.state.persistent import PersistentState
 from lvsvc.state.runtime import RuntimeState
@@ -80,15 +81,16 @@ class Daemon:
         await self._unless_signalled(service.require_free_name(connection))
 
         simulator = Simulator() if settings.simulate else None
-        runner, persistent = await self._prepare_buses(board, simulator)
+        runner, persistent, runtime = await self._prepare_buses(board, simulator)
         engine = Engine(runner)
-        provisioner = Provisioner(source, runner, engine, simulator)
+        director = Director(engine, runtime.scenes if runtime else None)
+        provisioner = Provisioner(source, runner, engine, director, simulator)
         self._stack.push_async_callback(lambda: provisioner.stop(self._expects_restart))
         if persistent:
             self._stack.push_async_callback(persistent.stop)
         await provisioner.start()
         await self._offer_nodes(engine)
-        service.Service(connection, RootObject(engine, simulator, provisioner.reload))
+        service.Service(connection, RootObject(engine, simulator, provisioner.reload, director))
         await self._unless_signalled(service.take_name(connection))
 
         chips = counted(len(engine.chips), "simulated chip" if simulator else "chip")
@@ -101,7 +103,7 @@ class Daemon:
 
     async def _prepare_buses(
         self, board: Board, simulator: Simulator | None
-    ) -> tuple[Runner, PersistentState | None]:
+    ) -> tuple[Runner, PersistentState | None, RuntimeState | None]:
         """Touches no pin that another lvsvc drives."""
         runtime_dir, state_dir = self._settings.runtime_dir, self._settings.state_dir
         if simulator:
@@ -123,7 +125,7 @@ class Daemon:
             log.warning('default-state = "keep" needs a state directory')
         if runtime:
             runtime.restore(runner)
-        return runner, persistent
+        return runner, persistent, runtime
 
     async def _offer_nodes(self, engine: Engine) -> None:
         if self._settings.runtime_dir and self._settings.nodes != "off":

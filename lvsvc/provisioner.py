@@ -17,6 +17,7 @@ from lvsvc.engine.futures import Done
 from lvsvc.engine.runner import Runner
 from lvsvc.errors import Error
 from lvsvc.nodes.uleds import KernelLeds
+from lvsvc.scenes.director import Director
 from lvsvc.sim.simulator import Simulator
 
 log = logging.getLogger(__name__)
@@ -27,10 +28,16 @@ _SETTLE_S = 0.05
 
 class Provisioner:
     def __init__(
-        self, source: BoardSource, runner: Runner, engine: Engine, simulator: Simulator | None
+        self,
+        source: BoardSource,
+        runner: Runner,
+        engine: Engine,
+        director: Director,
+        simulator: Simulator | None,
     ) -> None:
         self._source = source
         self._runner = runner
+        self._director = director
         self._simulator = simulator
         self._kernel_leds = KernelLeds(engine)
         self._lock = asyncio.Lock()
@@ -48,6 +55,7 @@ class Provisioner:
             if self._simulator is None:
                 self._watch_devices()
             await self._runner.start()
+            await self._director.follow_board(reread=True)
             await self._kernel_leds.follow_board()
 
     async def stop(self, for_restart: bool) -> None:
@@ -55,6 +63,7 @@ class Provisioner:
             self._stop_watching()
         # The lock is never released, so no later reload can start a bus.
         await self._lock.acquire()
+        await self._director.close()
         self._kernel_leds.stop()
         for problem in await self._runner.stop(for_restart):
             log.error("%s", problem)
@@ -99,6 +108,7 @@ class Provisioner:
             await self._runner.apply(board)
         finally:
             self._wire_up(self._runner.inventory.board)
+            await self._director.follow_board(reread=read is BoardSource.load)
         self._source = source
         self._report_skipped()
         if board != before:

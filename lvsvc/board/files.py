@@ -14,7 +14,7 @@ from lvsvc.text import decode_text, quoted, suggest
 
 MAX_FILE_BYTES = 1 << 20
 
-_TABLES = (*KINDS, "group")
+_TABLES = (*KINDS, "group", "scene", "schedule")
 _UNDECODABLE = "\N{REPLACEMENT CHARACTER}"
 _WORD_PROCESSOR_MARKS = "\u2018\u2019\u201c\u201d\u2013\u2212\u00a0"
 
@@ -56,6 +56,12 @@ def _merge_file(path: Path, sections: dict[tuple[str, str], Section]) -> list[Pr
             remedy = suggest(kind, _TABLES, "put keys under [bus.NAME], [chip.NAME] or [led.NAME]")
             problems.append(Problem(file, kind, "unknown key", remedy))
             continue
+        if kind.lower() == "schedule":
+            if not isinstance(tables, dict):
+                remedy = 'write [schedule], in single brackets, above lines such as "07:00" = "day"'
+                problems.append(Problem(file, kind, "must be a table", remedy))
+                continue
+            tables = {"": tables}  # there is only one, so it has no name
         if not isinstance(tables, dict) or not all(isinstance(t, dict) for t in tables.values()):
             remedy = f"write [{kind}.NAME], in single brackets, above its keys"
             problems.append(Problem(file, kind, f"each {kind} needs a named table", remedy))

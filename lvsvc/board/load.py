@@ -11,9 +11,13 @@ from lvsvc.board.files import read_files
 from lvsvc.board.groups import read_groups
 from lvsvc.board.model import Board
 from lvsvc.board.problems import BoardError, Problem
-from lvsvc.board.section import Section
+from lvsvc.board.scenes import read_scenes
+from lvsvc.board.schedule import read_schedule
+from lvsvc.board.section import KINDS, Names, Section
 from lvsvc.board.shapes import ReadLayouts
+from lvsvc.board.stage import scene_problems
 from lvsvc.board.tree.buses import Branch, read_tree
+from lvsvc.text import limited_suggestions
 
 DEFAULT_PATH = Path("/etc/lvsvc/board.toml")
 DEFAULT_TREE = Path("/sys/firmware/devicetree/base")
@@ -72,11 +76,11 @@ class BoardSource:
 
 
 def load_board(families: Sequence[Rules], config: Path | None, tree: Path | None = None) -> Board:
-    """Like BoardSource.load(), but a bad tree node is an error too."""
+    """Like BoardSource.load(), but what the service would only skip is an error too."""
     source = BoardSource(families, config, tree)
     board = source.load()
-    if source.skipped:
-        raise BoardError(source.skipped)
+    if problems := [*source.skipped, *scene_problems(board)]:
+        raise BoardError(problems)
     return board
 
 
@@ -89,7 +93,8 @@ def _combine(
     is_rescan: bool = False,
 ) -> tuple[Board, list[Problem]]:
     groups = [table.copy() for table in tables if table.kind == "group" and not _is_idle(table)]
-    tables = [table for table in tables if table.kind != "group"]
+    shows = [table.copy() for table in tables if table.kind in ("scene", "schedule")]
+    tables = [table for table in tables if table.kind in KINDS]
     nodes = [section for branch in branches for section in branch.sections]
     skipped = [problem for branch in branches for problem in branch.problems]
     dropped: set[tuple[str, str]] = set()
@@ -111,9 +116,20 @@ def _combine(
     # No group may keep the service from following an overlay. One that no longer fits has no shape.
     if not is_rescan:
         problems += [problem for section in groups for problem in section.problems]
+    if shows:
+        board = _with_scenes(board, shows)
+        problems += [problem for section in shows for problem in section.problems]
     if file_problems or problems:
         raise BoardError([*file_problems, *problems, *skipped])
     return board, list(dict.fromkeys(skipped))
+
+
+@limited_suggestions(100)
+def _with_scenes(board: Board, sections: list[Section]) -> Board:
+    scenes = read_scenes([section for section in sections if section.kind == "scene"])
+    names = Names([scene.name for scene in scenes])
+    schedules = (read_schedule(each, names) for each in sections if each.kind == "schedule")
+    return board._replace(scenes=scenes, schedule=next(schedules, ()))
 
 
 def _is_idle(group: Section) -> bool:

@@ -1,6 +1,7 @@
 """The types of a checked board. They are immutable, and equal when they mean the same."""
 
 import os
+from pathlib import Path
 from typing import NamedTuple, Protocol
 
 from lvsvc.board.triggers import Trigger
@@ -153,9 +154,63 @@ class Group(NamedTuple):
     layout: Layout | None = None
 
 
+class Color(NamedTuple):
+    """Red, green and blue, or else plain levels: one for all of an LED's colours, or one each."""
+
+    levels: bytes
+    is_rgb: bool
+
+    @property
+    def rgb(self) -> bytes:
+        return self.levels * (3 // len(self.levels))
+
+
+class Look(NamedTuple):
+    """What a scene shows. `kind` names the key that decides it, such as "text" or "playlist"."""
+
+    kind: str
+    color: Color | None
+    colors: tuple[tuple[str, Color], ...]  # by target; a later one lies over an earlier one
+    effect: str | None
+    period_ms: int | None
+    text: str | None
+    font: Path | None
+    speed: float | None  # in columns per second
+    file: Path | None
+    fit: str
+    start_channel: int
+
+
+class Scene(NamedTuple):
+    """Its targets and files may not exist yet, which is no reason to refuse the whole board."""
+
+    name: str
+    look: Look
+    targets: tuple[str, ...]
+    playlist: tuple[str, ...]
+    layer: str
+    priority: int
+    fade_ms: int | None  # None for its playlist's
+    timeout_ms: int
+    duration_ms: int | None  # None for once through
+    loop: bool
+    brightness: int | None
+    autostart: bool
+    optional: bool  # a target or a file that is missing is no mistake
+    declared_in: str
+
+
+class ScheduleEntry(NamedTuple):
+    weekday: int  # 0 for Monday
+    second: int  # of the day, in local time
+    scene: str | None  # None for no scene
+
+
 class Board(NamedTuple):
     buses: tuple[Bus, ...]  # in name order
     groups: tuple[Group, ...] = ()  # in declared order
+    scenes: tuple[Scene, ...] = ()  # in declared order
+    schedule: tuple[ScheduleEntry, ...] = ()  # in the order of the week
 
     @property
     def keeps_state(self) -> bool:

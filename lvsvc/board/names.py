@@ -1,9 +1,9 @@
-"""The rules for the names of buses, chips, LEDs and groups."""
+"""The rules for the names of buses, chips, LEDs, groups and scenes."""
 
 from lvsvc.board.section import Section
 
 # An LED's name has the kernel's limit. A chip's leaves room for the names of its default LEDs.
-MAX_BYTES = {"bus": 44, "chip": 44, "led": 63, "group": 63}
+MAX_BYTES = {"bus": 44, "chip": 44, "led": 63, "group": 63, "scene": 63}
 
 
 def check_name(section: Section) -> None:

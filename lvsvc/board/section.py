@@ -68,6 +68,8 @@ class Section:
         return key in self.entries
 
     def __str__(self) -> str:
+        if self.kind == "schedule":
+            return self.kind
         bare = re.fullmatch(r"[\w-]+", self.name, re.ASCII)
         return f"{self.kind}.{self.name if bare else quoted(self.name)}"
 

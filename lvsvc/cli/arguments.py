@@ -115,6 +115,14 @@ def _add_show_commands(commands: Commands) -> None:
         "--keep", action="store_true", help="leave the last frame on the default layer"
     )
 
+    scene = commands.add(
+        "scene", "scene.run", "list, start or stop the board's scenes", "session", "json", "layer"
+    )
+    scene.add_argument("scene", nargs="?", help="its name; without one, list them")
+    scene.add_argument("--stop", action="store_true", help="stop it")
+    text = "go on for ever, or end after one pass (default: the scene's)"
+    scene.add_argument("--loop", action=argparse.BooleanOptionalAction, help=text)
+
     bridge = commands.add("bridge", "bridge.run", "receive sACN and DDP", "session", "layer")
     bridge.add_argument("--target", required=True, help='a group, bus or chip, or "all"')
     text = "an address of this machine, or 0.0.0.0 (default: 127.0.0.1)"

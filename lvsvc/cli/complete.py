@@ -48,11 +48,13 @@ def _values(action: argparse.Action, session: bool) -> Iterable[str]:
     from lvsvc.client import Client
 
     fixed = {"color": [*NAMED, "on", "off"], "trigger": list(SETTINGS)}
-    if action.dest not in ("target", "chip", "layer"):
+    if action.dest not in ("target", "chip", "layer", "scene"):
         return [str(choice) for choice in action.choices or fixed.get(action.dest, ())]
     with suppress(Error), Client(session=session) as client:
         if not client.is_running():
             return []
+        if action.dest == "scene":
+            return [scene.name for scene in client.scenes()]
         if action.dest == "layer":
             return [layer.name for layer in client.layers()]
         leds = client.leds()

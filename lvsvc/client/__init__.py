@@ -15,6 +15,7 @@ from lvsvc.client._records import (
     GroupInfo,
     LayerInfo,
     LedInfo,
+    SceneInfo,
     SimulatedOutput,
     TriggerInfo,
 )
@@ -46,6 +47,7 @@ __all__ = [
     "NotAllowedError",
     "NotSupportedError",
     "Options",
+    "SceneInfo",
     "SimulatedOutput",
     "Stream",
     "TriggerInfo",

@@ -20,6 +20,7 @@ from lvsvc.client._records import (
     GroupInfo,
     LayerInfo,
     LedInfo,
+    SceneInfo,
     SimulatedOutput,
     TriggerInfo,
 )
@@ -218,6 +219,25 @@ class Client:
                 found |= dict.fromkeys(leds, TriggerInfo(name, values))
             if not first_led:
                 return found
+
+    def scenes(self) -> list[SceneInfo]:
+        """Return the board's scenes, in the order in which it declares them."""
+        return [SceneInfo(*row) for row in self._call(names.ROOT, "Manager.ListScenes")]
+
+    def start_scene(
+        self, name: str, *, loop: bool | None = None, **options: Unpack[Options]
+    ) -> None:
+        """Start one of the board's scenes, or start it again. Options override the scene's own.
+
+        With `loop=False`, it ends after one pass.
+        """
+        given = as_variants({**options} if loop is None else {**options, "loop": loop})
+        self._call(names.ROOT, "Manager.StartScene", "sa{sv}", name, given)
+
+    def stop_scene(self, name: str, *, fade_ms: int | None = None) -> None:
+        """Stop a scene if it is running, by default with its own fade."""
+        options = as_variants({} if fade_ms is None else {"fade_ms": fade_ms})
+        self._call(names.ROOT, "Manager.StopScene", "sa{sv}", name, options)
 
     def get_brightness(self) -> int:
         """Return the master brightness, from 0 to 255."""

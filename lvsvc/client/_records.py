@@ -90,6 +90,19 @@ class LayerInfo:
 
 
 @dataclass(frozen=True)
+class SceneInfo:
+    """A scene of the board. Its `kind` is the key that says what it shows, such as "text".
+
+    Its `state` is "making", "ready", "running" or "failed", and `error` says why it failed.
+    """
+
+    name: str
+    kind: str
+    state: str
+    error: str
+
+
+@dataclass(frozen=True)
 class TriggerInfo:
     """A running trigger, such as "timer", with its settings, such as "delay_on"."""
 

@@ -24,6 +24,7 @@ class WriteOptions(NamedTuple):
     timeout_ns: int = 0
     owner: int = 0  # not 0 for a transient write
     is_streamed: bool = False
+    order_ns: int = 0  # 0 for now
 
 
 class Fade(NamedTuple):

@@ -3,10 +3,12 @@
 import asyncio
 import logging
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 from lvsvc.dbus.standard import all_values
 from lvsvc.dbus.table import Export
+from lvsvc.errors import Error
 from lvsvc.ipc import library, names
 from lvsvc.ipc.library import Message, Variant
 
@@ -52,6 +54,12 @@ class Announcer:
         self._unchecked.update(dict.fromkeys(paths))
         if not self._paused:
             self._take_turn()
+
+    def tell(self, interface: str, member: str, name: str) -> None:
+        """Send one of the root's signals at once. Only a call or the schedule causes these."""
+        with suppress(Error):
+            signal = Message.new_signal(names.ROOT, interface, member, "s", [name])
+            library.send(self._connection, signal)
 
     def _take_turn(self) -> None:
         self._paused = library.unsent_messages(self._connection) > _MAX_UNSENT_MESSAGES

@@ -8,7 +8,7 @@ from lvsvc.dbus import lists, options
 from lvsvc.dbus.callers import Caller
 from lvsvc.dbus.objects import RootObject
 from lvsvc.dbus.output import play_clip
-from lvsvc.dbus.table import Interface, Method, Property
+from lvsvc.dbus.table import Interface, Method, Property, Signal
 from lvsvc.engine.futures import Done
 
 
@@ -39,6 +39,15 @@ def _set_trigger(root: RootObject, leds: list[str], trigger: str, settings: dict
     return root.engine.set_trigger(leds, trigger, {k: v.value for k, v in settings.items()})
 
 
+def _start_scene(root: RootObject, name: str, given: dict[str, Any], caller: Caller) -> Done:
+    return root.director.start(name, options.parse_scene(given, caller))
+
+
+def _stop_scene(root: RootObject, name: str, given: dict[str, Any], caller: Caller) -> Done:
+    fade_ms = options.parse(given, caller, options.FADE_ONLY).fade_ms
+    return root.director.stop(name, fade_ms if given else None)
+
+
 MANAGER = Interface(
     "io.lvsvc1.Manager",
     Method("SetLeds", _set_leds, "a{say} levels_by_name, a{sv} options", wants_caller=True),
@@ -64,6 +73,11 @@ MANAGER = Interface(
         "ListLayers", lists.layers, output="a(sisbasas) layers", if_too_large="call ListLayerMaps"
     ),
     Method("ListLayerMaps", lists.layer_maps, output="(asa(sisbayay)) maps"),
+    Method("StartScene", _start_scene, "s name, a{sv} options", wants_caller=True),
+    Method("StopScene", _stop_scene, "s name, a{sv} options", wants_caller=True),
+    Method("ListScenes", lambda root: [*root.director.describe()], output="a(ssss) scenes"),
+    Signal("SceneStarted", "s name"),
+    Signal("SceneEnded", "s name"),
     Method("Reset", lambda root: root.engine.reset(list(root.engine.chips.values()))),
     Method("Reload", lambda root: root.reload()),
     Property("Version", "s", lambda root: __version__, emits="const"),

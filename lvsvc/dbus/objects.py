@@ -10,6 +10,7 @@ from lvsvc.engine.engine import Engine
 from lvsvc.engine.futures import Done
 from lvsvc.engine.inventory import RunningBus, RunningChip, RunningGroup
 from lvsvc.mixer.spans import Target
+from lvsvc.scenes.director import Director
 from lvsvc.sim.simulator import Simulator
 
 
@@ -17,6 +18,7 @@ class RootObject(NamedTuple):
     engine: Engine
     simulator: Simulator | None
     reload: Callable[[], Done]
+    director: Director
 
     @property
     def target(self) -> Target:

@@ -6,6 +6,7 @@ from typing import Any
 from lvsvc.dbus.callers import Caller
 from lvsvc.errors import InvalidArgsError
 from lvsvc.mixer.layers import Options
+from lvsvc.scenes.run import Overrides
 from lvsvc.text import either, quoted, suggest
 
 _INTEGER_TYPES = "ynqiuxt"
@@ -35,6 +36,14 @@ def parse_clip(given: Mapping[str, Any], caller: Caller) -> tuple[Options, bool]
     others = {name: variant for name, variant in given.items() if name != "loop"}
     loop = "loop" in given and _checked("loop", given["loop"].signature, given["loop"].value)
     return parse(others, caller, (*ALL, "loop")), loop
+
+
+def parse_scene(given: Mapping[str, Any], caller: Caller) -> Overrides:
+    """An option that is not given is left to the scene."""
+    options, loop = parse_clip(given, caller)
+    values = {**options._asdict(), "loop": loop}
+    named: dict[str, Any] = {name: values[name] for name in given if name != "transient"}
+    return Overrides(**named, owner=options.owner, writer=options.writer)
 
 
 def _checked(name: str, signature: str, value: Any) -> Any:

@@ -1,5 +1,6 @@
 """Takes the service's name on D-Bus, and exports the board, its buses, chips and groups."""
 
+from functools import partial
 from typing import Any
 
 from lvsvc.dbus.announcer import Announcer
@@ -66,6 +67,8 @@ class Service:
         root.engine.events.on_brightness_change = lambda: self._announcer.check([names.ROOT])
         root.engine.events.on_bus_change = self._on_bus_change
         root.engine.events.on_board_change = self._on_board_change
+        root.director.on_start = partial(self._announcer.tell, MANAGER.name, "SceneStarted")
+        root.director.on_end = partial(self._announcer.tell, MANAGER.name, "SceneEnded")
 
     def _on_bus_change(self, name: str) -> None:
         if bus := self._root.engine.buses.get(name):

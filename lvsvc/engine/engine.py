@@ -8,8 +8,9 @@ import asyncio
 import socket
 import time
 import weakref
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager
 from functools import cache, partial
 from typing import Any
 
@@ -26,6 +27,8 @@ from lvsvc.mixer.class_led import ClassLed
 from lvsvc.mixer.layers import Layer, Options
 from lvsvc.mixer.spans import Target, whole
 from lvsvc.text import counted, milliamps, quoted, suggest
+
+__all__ = ["Clip", "Engine"]
 
 _PLAIN = Options()
 
@@ -130,6 +133,10 @@ class Engine:
         """Copy the frames in a file. The copy is freed once nothing refers to it or plays it."""
         return await self._runner.clips.load(fd, frame_size, durations_us)
 
+    def clip_named(self, name: str) -> Clip | None:
+        """One that is in use, by its name in the runtime directory."""
+        return self._runner.clips.named(name)
+
     def play_clip(
         self,
         target: Target,
@@ -164,9 +171,30 @@ class Engine:
             return self._flush(self._streams.close(layer, fade_ms))
         uncovered = self._layers.release(layer, target.spans, fade_ms)
         self._streams.drop_released_hold(layer)
-        return self._flush(uncovered)
+        released = self._flush(uncovered)
+        self.events.on_release(layer, target)
+        return released
+
+    def uncover(self, led_names: Sequence[str], layer: str, fade_ms: int) -> Done:
+        """Take back one's own writes. Unlike release(), this ends no stream and no scene."""
+        spans = self.target_of(led_names).spans
+        is_streamed = self._streams.overlaps(layer, self.target)
+        return self._flush([] if is_streamed else self._layers.release(layer, spans, fade_ms))
+
+    def check_layer(self, layer: str, priority: int | None) -> None:
+        """Raises what a write to this layer would, if it is not to be had."""
+        self._layers.require_writable(layer, priority)
+
+    @contextmanager
+    def at_once(self) -> Iterator[None]:
+        """No bus shows a part of the changes in this block, which must not wait for anything."""
+        with ExitStack() as stack:
+            for mixer in self._layers.mixers:
+                stack.enter_context(mixer.locked())
+            yield
 
     def release_owned(self, owner: int) -> None:
+        self.events.on_owner_gone(owner)
         self._streams.close_owned(owner)
         self._layers.release_owned(owner)
         self._flush(map(whole, self._layers.mixers))

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable
 
 from lvsvc.engine.inventory import RunningLed
+from lvsvc.mixer.spans import Target
 
 
 class Events:
@@ -13,5 +14,7 @@ class Events:
         self.on_board_change: Callable[[], None] = lambda: None
         self.on_brightness_change: Callable[[], None] = lambda: None
         self.on_write: Callable[[], None] = lambda: None
+        self.on_release: Callable[[str, Target], None] = lambda layer, target: None
+        self.on_owner_gone: Callable[[int], None] = lambda owner: None
         # After a reload has made new LEDs, and before any bus shows them.
         self.on_new_leds: Callable[[dict[str, RunningLed]], None] = lambda before: None

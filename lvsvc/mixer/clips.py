@@ -100,6 +100,9 @@ class ClipStore:
         finally:
             self._sizes.pop(ticket, None)
 
+    def named(self, name: str) -> Clip | None:
+        return self._by_name.get(name)
+
     def reopen(self, name: str, shape: ClipShape) -> Clip:
         """A clip that an earlier process has left in the folder."""
         if clip := self._by_name.get(name):

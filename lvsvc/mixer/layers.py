@@ -24,9 +24,15 @@ class Options(NamedTuple):
     timeout_ms: int = 0
     owner: int = 0  # not 0 for a transient write
     writer: str = ""
+    order_ns: int = 0  # if not 0, among equal priorities the write counts as made at this time
 
     def for_core(self) -> WriteOptions:
-        return WriteOptions(self.fade_ms * 1_000_000, self.timeout_ms * 1_000_000, self.owner)
+        return WriteOptions(
+            self.fade_ms * 1_000_000,
+            self.timeout_ms * 1_000_000,
+            self.owner,
+            order_ns=self.order_ns,
+        )
 
 
 @dataclass
@@ -95,14 +101,17 @@ class Layers:
             changed += self._reprioritise(layer, options.priority or 0)
         return layer, changed
 
-    def claim(self, name: str, options: Options) -> Layer:
-        if name == DEFAULT_LAYER and options.priority:
+    def require_writable(self, name: str, priority: int | None) -> None:
+        if name == DEFAULT_LAYER and priority:
             raise InvalidArgsError(
                 "the default layer lies at the bottom; name a layer to give a priority"
             )
-        layer = self._layers.get(name)
-        if layer and layer.is_stream:
+        if name in self._layers and self._layers[name].is_stream:
             raise BusyError(f"the layer {quoted(name)} belongs to a stream")
+
+    def claim(self, name: str, options: Options) -> Layer:
+        self.require_writable(name, options.priority)
+        layer = self._layers.get(name)
         # A layer that has timed out is gone, and so is its priority.
         if layer is None or (name != DEFAULT_LAYER and self.drop_if_empty(name)):
             self._drop_empty()

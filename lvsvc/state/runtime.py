@@ -16,6 +16,7 @@ from lvsvc.engine.runner import Runner
 from lvsvc.errors import BusyError
 from lvsvc.state import duties, snapshot
 from lvsvc.state.files import StateFile, members_of
+from lvsvc.state.scenes import SceneFile
 from lvsvc.state.streams import StreamFiles
 from lvsvc.text import path_element
 from lvsvc.transport.base import EXHAUSTED_ERRNOS
@@ -45,6 +46,7 @@ class RuntimeState:
             raise BusyError(f"another lvsvc uses {runtime_dir}") from None
         self._origin = {"boot_id": _boot_id(), "simulated": simulated}
         self.streams = StreamFiles(runtime_dir / "streams", self._origin)
+        self.scenes = SceneFile(runtime_dir / "scenes.json", self._origin)
         self.clip_folder = runtime_dir / "clips"
         # A clip's file goes with its last user, and must outlast the record that names it.
         self._recorded_clips: dict[str, object] = {}

@@ -78,7 +78,7 @@ def test_listing_layers_mixes_each_bus_once(harness, monkeypatch):
         sign.run(sign.engine.set_frame, sign.target("tile"), bytes(24), Options(f"layer{number}"))
     mixer, mixes = sign.target("tile").spans[0].mixer, []
     monkeypatch.setattr(mixer, "mix", mixes.append)
-    assert len([*lists.layers(RootObject(sign.engine, None, None))]) == 21
+    assert len([*lists.layers(RootObject(sign.engine, None, None, None))]) == 21
     assert len(mixes) == 1
 
 

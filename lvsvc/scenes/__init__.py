@@ -1,0 +1,1 @@
+"""Scenes, playlists and the schedule: what makes a sign run itself."""
