@@ -67,8 +67,8 @@ class Director:
                 self._begin(name, Overrides())
         self._autostarted = frozenset(automatic)
         self._schedule.follow(board.schedule)
-        if (run := self._runs.get(self._schedule.scene or "")) and run.asked_ns > first_ns:
-            run.asked_ns = first_ns - 1
+        if (timed := self._runs.get(self._schedule.scene or "")) and timed.asked_ns > first_ns:
+            timed.asked_ns = first_ns - 1
         self._board = board
         self._update()
 

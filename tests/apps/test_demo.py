@@ -15,7 +15,7 @@ def test_piped_it_prints_a_few_plain_frames(tmp_path):
     result = lvsvc("demo", cwd=tmp_path)
     assert (result.returncode, result.stderr) == (0, "")
     assert result.stdout.count("sign: 32 LV52511MNZ") == 3
-    assert ". @ @ @ @ @ ." in result.stdout
+    assert ". @ @ @ @ . . . @ . . . @ @ @ @ ." in result.stdout
     assert "\x1b" not in result.stdout
 
 
@@ -36,8 +36,11 @@ def test_on_a_terminal_its_busctl_line_works_and_ctrl_c_cleans_up(stack):
     subprocess.run(line[1], shell=True, check=True)
     wait_for(lambda: shows(r"rgb:status \x1b\[38;2;255;128;0m"))
     subprocess.run(shows(r"echo heartbeat > \S+")[0], shell=True, check=True)
+    alarm = shows(r"busctl .* alarm 0")
     seen.clear()
     wait_for(lambda: shows(r"rgb:status \x1b\[38;2;40;40;40m"))
+    subprocess.run(alarm[0], shell=True, check=True)
+    wait_for(lambda: shows(r"\x1b\[38;2;255;0;0m"))
     demo.send_signal(signal.SIGINT)
     wait_for(lambda: shows(r"\x1b\[\?25h") and demo.poll() is not None)
     assert demo.returncode == 0

@@ -31,6 +31,7 @@ SET_TILE = (
     + " 9" * 24
     + " 0"
 )
+LIST_SCENES = "busctl call io.lvsvc1 /io/lvsvc1 io.lvsvc1.Manager ListScenes"
 NODE = "/run/lvsvc/leds/tile:rgb:indicator-1/brightness"
 
 # Only udev and D-Bus start; nothing of the host's own configuration does. Its Python may be in a
@@ -90,6 +91,23 @@ class Sign:
         wait_for(lambda: self.outputs("panel") and flashes == [50_000, 0])
         self.guest.run(f"kill -CONT {pid}")
 
+    def assert_scenes_work(self, reload, restart):
+        """A child makes a picture, which the schedule starts, and which outlives a restart."""
+        guest = self.guest
+        guest.run(f"""mkdir -p /etc/lvsvc; cd /etc/lvsvc; printf 'P3 1 1 255 51 51 51\\n' >gray.ppm
+            printf '%s\\n' '[scene.gray]' 'file = "gray.ppm"' 'target = "tile"' \\
+                '[schedule]' '"00:00" = "gray"' >board.toml
+            chmod -R a+rX .; {reload}""")
+        wait_for(lambda: {output.duty for output in self.outputs("tile")} == {51})
+        self.seen.clear()
+        guest.run(restart)
+        wait_for(lambda: self.outputs("tile") and self.seen)
+        self.wait_for_nodes()
+        wait_for(lambda: "running" in guest.attempt(f"{STRANGER} {LIST_SCENES}")[1])
+        assert (self.outputs("tile")[3].duty, self.seen) == (51, {51})
+        guest.run(f"rm /etc/lvsvc/board.toml; {reload}")
+        wait_for(lambda: self.outputs("tile")[3].duty != 51)
+
     def assert_no_blink(self, restart):
         self.guest.run(f"{MEMBER} {SET_TILE}")
         self.outputs("tile")
@@ -142,6 +160,9 @@ class TestUnderSystemd:
     @pytest.mark.parametrize("command", ["restart", "kill -s KILL"])
     def test_no_blink(self, sign, command):
         sign.assert_no_blink(f"systemctl {command} lvsvc")
+
+    def test_a_scene_is_made_inside_the_sandbox(self, sign):
+        sign.assert_scenes_work("systemctl reload lvsvc", "systemctl restart lvsvc")
 
     def test_the_guard_ends_a_strobe_while_the_service_is_stopped(self, sign):
         sign.assert_the_guard_works("$(systemctl show -P MainPID lvsvc)")
@@ -196,6 +217,7 @@ def test_the_init_script_with_busybox_and_no_udev(kernel_image, root):
         for restart in f"{script} restart", "kill -9 $(cat /var/run/lvsvc.pid)":
             wait_for(lambda: guest.get("/buses/sign", "Bus.State") == "online")
             sign.assert_no_blink(restart)
+        sign.assert_scenes_work(f"{script} reload", f"{script} restart")
         sign.assert_the_guard_works("$(cat /var/run/lvsvc.pid)")
         guest.run(f"{script} status; {script} stop; test ! -e /run/lvsvc")
         assert {output.duty for output in sign.outputs("tile")} == {0}

@@ -1,6 +1,6 @@
 import re
 
-from lvsvc.board import buses, chips, groups, leds
+from lvsvc.board import buses, chips, groups, leds, scenes
 from lvsvc.chips import families
 from support.boards import load
 
@@ -34,6 +34,11 @@ def test_every_key_is_in_the_manual(project):
 def test_every_key_of_a_group_is_in_the_manual(project):
     page = (project / "docs/groups.md").read_text()
     assert [key for key in groups.KEYS if f"`{key}`" not in page] == []
+
+
+def test_every_key_of_a_scene_is_in_the_manual(project):
+    page = (project / "docs/scenes.md").read_text()
+    assert [key for key in scenes.KEYS if f"`{key}`" not in page] == []
 
 
 def test_every_dbus_member_is_in_the_manual(project):

@@ -1,4 +1,4 @@
-"""Runs the demo: starts a private D-Bus and a simulating service, and animates the sign."""
+"""Runs the demo: starts a private D-Bus and a simulating service, and draws its scenes."""
 
 import math
 import os
@@ -8,17 +8,19 @@ import tempfile
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from itertools import islice
 from pathlib import Path
 
-from lvsvc.apps.demo import animation
+from lvsvc.apps.demo import drawing
 from lvsvc.apps.private_bus import private_bus, running
 from lvsvc.client import Client, Error, UnavailableError
 from lvsvc.nodes import mountpoint
 from lvsvc.terminal.screen import Screen
 from lvsvc.terminal.signals import end_like_ctrl_c
 
+_BOARD = Path(__file__).with_name("demo.toml")
 _PERIOD_S = 1 / 15
-_PLAIN_FRAMES_S = (0.0, 0.4, 0.8)
+_PLAIN_PERIOD_S, _PLAIN_FRAMES = 0.4, 3
 # A socket's path must fit into 108 bytes.
 _LONGEST_TEMP_PATH = 60
 
@@ -32,29 +34,34 @@ def run_demo(seconds: float | None) -> None:
         stack.callback(mountpoint.unmount, mountpoint.of(folder))
         address = stack.enter_context(private_bus(folder))
         client = stack.enter_context(_service(address, folder))
-        print(
-            "Simulated chips, driven through D-Bus. While this runs, try from another terminal:\n"
-        )
+        for scene in client.scenes():
+            if scene.state == "running":
+                client.start_scene(scene.name)  # from the top; this returns once it shows
+        print(f"Simulated chips play the scenes of {_BOARD}.")
+        print("While this runs, try from another terminal:\n")
         print(
             f"busctl --address={address} call io.lvsvc1 /io/lvsvc1 io.lvsvc1.Manager "
             "SetLeds 'a{say}a{sv}' 1 rgb:status 3 255 128 0 0\n"
+        )
+        print(
+            f"busctl --address={address} call io.lvsvc1 /io/lvsvc1 io.lvsvc1.Manager "
+            "StartScene 'sa{sv}' alarm 0\n"
         )
         if (node := folder / "leds/rgb:status/trigger").exists():
             print(f"echo heartbeat > {node}\n")
         screen = stack.enter_context(Screen())
         if screen.is_terminal or seconds is not None:
             period_s = _PERIOD_S if screen.is_terminal else 1.0
-            _animate(client, screen, _clock(period_s, seconds))
+            _watch(client, screen, _clock(period_s, seconds))
         else:
-            _animate(client, screen, _PLAIN_FRAMES_S)
+            _watch(client, screen, islice(_clock(_PLAIN_PERIOD_S, None), _PLAIN_FRAMES))
 
 
 @contextmanager
 def _service(address: str, folder: Path) -> Iterator[Client]:
     (folder / "tree").mkdir()  # an empty device tree hides the host's real chips
-    board = Path(__file__).with_name("demo.toml")
     command = [sys.executable, "-P", "-m", "lvsvc", "serve", "--session", "--simulate"]
-    command += ["--config", str(board), "--device-tree", str(folder / "tree")]
+    command += ["--config", str(_BOARD), "--device-tree", str(folder / "tree")]
     command += ["--runtime-dir", str(folder)]
     environment = {
         **os.environ,
@@ -89,7 +96,6 @@ def _clock(period_s: float, seconds: float | None) -> Iterator[float]:
         time.sleep(min(period_s - now_s % period_s, end_s - now_s))
 
 
-def _animate(client: Client, screen: Screen, moments_s: Iterable[float]) -> None:
-    for seconds in moments_s:
-        animation.play(client, seconds)
-        screen.show(animation.draw(client.simulated_outputs(), screen.in_color))
+def _watch(client: Client, screen: Screen, moments_s: Iterable[float]) -> None:
+    for _ in moments_s:
+        screen.show(drawing.draw(client.simulated_outputs(), screen.in_color))
