@@ -137,6 +137,9 @@ def _syntax_problem(file: str, text: str, error: str) -> Problem:
     if found := re.search(r" \(at line (\d+), column \d+\)", error):
         where, line = f"line {found[1]}", text.split("\n")[int(found[1]) - 1].strip()
         error = error[: found.start()]
+    if _UNDECODABLE in line.partition("#")[0]:
+        # In Shift JIS, half of a letter may look like a backslash.
+        return Problem(file, where, "is not UTF-8", "save the file as UTF-8")
     if any(mark in line.partition("#")[0] for mark in _WORD_PROCESSOR_MARKS):
         remedy = "retype its curly quotes, long dashes and no-break spaces as plain ones"
     elif mended := _with_quoted_name(line):

@@ -129,6 +129,8 @@ def _stamp(path: Path) -> tuple[int, ...]:
         raise InvalidArgsError(f"there is no file {path}; {remedy}") from None
     except OSError as error:
         raise InvalidArgsError(f"{path}: {error.strerror}; make it readable") from None
+    except UnicodeError:
+        raise InvalidArgsError(f"this locale cannot name {path}; use a UTF-8 one") from None
     if not stat.S_ISREG(status.st_mode):
         raise InvalidArgsError(f"{path} is no regular file; name the file itself")
     return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns

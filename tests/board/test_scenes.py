@@ -58,3 +58,8 @@ def test_the_key_with_fewer_days_is_the_exception():
     assert [(each.weekday, each.second) for each in week if each.scene is None] == [
         (day, 84_615) for day in (0, 4, 5, 6)
     ]
+
+
+def test_a_text_in_shift_jis_is_named_as_such():
+    [problem] = boards.problems((TILES + scene("a", text="表示")).encode("cp932"))
+    assert problem.message == "is not UTF-8"

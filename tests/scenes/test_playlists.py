@@ -3,6 +3,7 @@
 from itertools import groupby
 
 from lvsvc.scenes.run import Overrides
+from support import boards
 from support.scenes import BLUE, DARK, GREEN, RED, TILES, save_picture, scene
 
 NAMES = {tuple(duties): name for name, duties in zip("rgb-", (RED, GREEN, BLUE, DARK), strict=True)}
@@ -83,3 +84,15 @@ def test_a_child_that_takes_too_long_is_ended(direct, monkeypatch):
     assert [*sign.director.describe()] == [
         ("slow", "effect", "failed", "making it took more than 1 s")
     ]
+
+
+def test_a_playlist_spreads_to_leds_that_are_plugged_in(direct):
+    scenes = COLORS + scene("glow", effect="blink", color="lime", period_ms=600)
+    scenes += scene("all", playlist=["r", "glow"], autostart=True)
+    sign = direct(TILES + scenes)
+    board = boards.load(boards.bus() + boards.lv(count=3) + scenes)
+    sign.sim.wire_up(board)
+    sign.run(sign.runner.apply, board)
+    sign.run(sign.director.follow_board, False)
+    for duties in RED, GREEN:
+        sign.wait_for(lambda duties=duties: sign.duties("tile2") == duties)
