@@ -15,7 +15,7 @@ pytestmark = pytest.mark.skipif(os.geteuid() != 0, reason="needs root, to become
 
 # Debian's fixed accounts: "daemon" stands in for the lvsvc user and group.
 NOBODY, MEMBER = {"user": 65534, "group": 65534, "extra_groups": []}, {"user": 1, "group": 1}
-READING = {"GetFrame", "ListLeds", "ListLayers", "ListTriggers", "GetOutputs"}
+READING = {"GetFrame", "ListLeds", "ListScenes", "ListLayers", "ListTriggers", "GetOutputs"}
 READING |= {"ListGroups", "ListLayerMaps", "ListTriggerGroups"}
 PATHS = {"Bus": "/buses/front", "Chip": "/chips/panel", "Flash": "/chips/panel"}
 
