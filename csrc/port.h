@@ -22,9 +22,6 @@ struct lv_port {
 	uint64_t sclk, sdata, sden; /* GPIO: each line's bit in the request */
 };
 
-/* Sets mode 0, 8-bit words, the speed and, for 3-wire, an active-high chip select. */
-int lv_spi_configure(const struct lv_port *port);
-
 /* Uses as few messages as the buffer allows, and splits only between writes. */
 int lv_spi_send(const struct lv_port *port, const struct lv_write *writes, size_t count);
 

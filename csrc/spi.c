@@ -15,19 +15,6 @@ enum {
 	SDEN_LOW_NS = 1000,
 };
 
-int lv_spi_configure(const struct lv_port *port)
-{
-	/* With cs-gpios the polarity never reads back, so it is written and not verified. */
-	uint8_t mode = SPI_MODE_0 | (port->three_wire ? SPI_CS_HIGH : 0);
-	uint8_t word_bits = 8;
-
-	if (ioctl(port->fd, SPI_IOC_WR_MODE, &mode) < 0 ||
-	    ioctl(port->fd, SPI_IOC_WR_BITS_PER_WORD, &word_bits) < 0 ||
-	    ioctl(port->fd, SPI_IOC_WR_MAX_SPEED_HZ, &port->speed_hz) < 0)
-		return -errno;
-	return 0;
-}
-
 static struct spi_ioc_transfer transfer_of(const struct lv_port *port, uint8_t *bytes,
 					   size_t length)
 {

@@ -32,9 +32,6 @@ class SpiPort(Port):
         wiring = {"three_wire": three_wire, "speed_hz": speed_hz, "buffer_bytes": buffer_bytes}
         super().__init__(ffi.addressof(lib, "lv_spi_send"), fd=fd, **wiring)
 
-    def configure(self) -> None:
-        self._check(lib.lv_spi_configure(self._c))
-
 
 class BitBangPort(Port):
     def __init__(self, fd: int, speed_hz: int, line_masks: Sequence[int]) -> None:

@@ -6,7 +6,6 @@ from lvsvc.board import protocols
 from lvsvc.board.model import Bus, DeviceMatch, GpioLine
 from lvsvc.transport.base import DeviceError, Guard, GuardError, Line, Transport
 from lvsvc.transport.node import Node
-from lvsvc.transport.spidev import Spidev
 
 
 def device_path(device: str | DeviceMatch, protocol: str) -> str:
@@ -30,7 +29,9 @@ class Linux:
                 from lvsvc.transport import i2c
 
                 return i2c.I2c(node)
-            return Spidev(wiring, node)
+            from lvsvc.transport import spidev
+
+            return spidev.Spidev(wiring, node)
         except DeviceError:
             node.close()
             raise

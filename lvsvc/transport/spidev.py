@@ -5,9 +5,10 @@ from pathlib import Path
 from lvsvc.board import protocols
 from lvsvc.board.model import Wiring
 from lvsvc.core.port import SpiPort
-from lvsvc.transport.base import DeviceError, device_error
+from lvsvc.transport.base import DeviceError
 from lvsvc.transport.native import NativeTransport
 from lvsvc.transport.node import Node
+from lvsvc.transport.spi_setup import open_configured
 
 _BUFSIZ = Path("/sys/module/spidev/parameters/bufsiz")
 _DEFAULT_BUFSIZ = 4096
@@ -29,21 +30,19 @@ def _buffer_bytes() -> int:
 class Spidev(NativeTransport):
     def __init__(self, wiring: Wiring, node: Node) -> None:
         three_wire = wiring.protocol == protocols.THREE_WIRE
-        port = SpiPort(node.fd, three_wire, wiring.speed_hz, _buffer_bytes())
-        super().__init__(wiring, port)
-        self._node = node
         if three_wire and lacks_cs_high(node.sysfs):
             raise DeviceError(
                 f"{node.path}: SDEN is active high, but its device-tree node lacks spi-cs-high; "
                 "add that property"
             )
-        try:
-            port.configure()
-        except OSError as error:
-            raise device_error(f"cannot set the SPI mode and speed of {wiring}", error) from None
+        self._node = node
+        self._device = open_configured(node, three_wire, wiring.speed_hz)
+        port = SpiPort(self._device.fileno(), three_wire, wiring.speed_hz, _buffer_bytes())
+        super().__init__(wiring, port)
 
     def is_present(self) -> bool:
         return self._node.is_present()
 
     def close(self) -> None:
+        self._device.close()
         self._node.close()

@@ -129,7 +129,6 @@ static void build_board(int wake_fd, int stream_fd)
 	lv_mixer_init(&b.mixer);
 	lv_stream_init(&b.stream);
 	lv_inbox_init(&b.inbox, wake_fd);
-	lv_spi_configure(&b.port);
 }
 
 static void send_frame(const uint8_t *levels, float master)

@@ -25,6 +25,8 @@ struct settings {
 	uint32_t mute_address;
 	int32_t mute_errno;
 	uint32_t paced; /* take as long as the wire would */
+	uint32_t gpio_select; /* as with cs-gpios, SPI_CS_HIGH never reads back */
+	uint32_t first_mode; /* the SPI mode until one is written */
 };
 
 struct record {
@@ -51,6 +53,18 @@ static int append(int fd, struct record record, const void *bytes)
 
 	record.time_ns = now_ns();
 	return pwritev2(fd, parts, 2, 0, RWF_APPEND) < 0 ? -errno : 0;
+}
+
+/* A mode outlives the descriptor that set it, so it is read from the records. */
+static uint8_t last_mode(int fd, const struct settings *settings)
+{
+	uint8_t mode = settings->first_mode;
+	struct record record;
+
+	for (off_t at = sizeof(*settings); pread(fd, &record, sizeof(record), at) == sizeof(record);
+	     at += sizeof(record) + record.length)
+		mode = record.kind == 'm' ? record.number : mode;
+	return mode;
 }
 
 static int spi_message(int fd, const struct settings *settings, const struct spi_ioc_transfer *each,
@@ -112,6 +126,10 @@ static int answer(int fd, const struct settings *settings, unsigned long request
 	if (settings->fail_errno)
 		return -settings->fail_errno;
 	switch (request) {
+	case SPI_IOC_RD_MODE:
+		*(uint8_t *)argument =
+			last_mode(fd, settings) & ~(settings->gpio_select ? SPI_CS_HIGH : 0);
+		return 0;
 	case SPI_IOC_WR_MODE:
 		return append(fd, (struct record){ 0, 'm', *(uint8_t *)argument, 0, 0 }, NULL);
 	case SPI_IOC_WR_MAX_SPEED_HZ:

@@ -11,7 +11,7 @@ from lvsvc.sim.wires import clock_bytes
 
 PLAIN_I2C, SMBUS_BLOCK, SMBUS_BYTE = 0x1, 0x8000000, 0x100000
 
-_SETTINGS = struct.Struct("8siIIiI")
+_SETTINGS = struct.Struct("8siIIiIII")
 _RECORD = struct.Struct("qIIII")
 
 
@@ -38,9 +38,19 @@ class Node:
         self.configure(**settings)
         self._offset = _SETTINGS.size
 
-    def configure(self, fail=0, functions=PLAIN_I2C, mute=0, mute_errno=errno.ENXIO, paced=False):
+    def configure(
+        self,
+        fail=0,
+        functions=PLAIN_I2C,
+        mute=0,
+        mute_errno=errno.ENXIO,
+        paced=False,
+        gpio_select=False,
+        mode=0,
+    ):
+        spi = paced, gpio_select, mode
         with self.path.open("r+b") as file:
-            file.write(_SETTINGS.pack(b"STAND-IN", fail, functions, mute, mute_errno, paced))
+            file.write(_SETTINGS.pack(b"STAND-IN", fail, functions, mute, mute_errno, *spi))
 
     def forget(self):
         os.truncate(self.path, _SETTINGS.size)

@@ -88,6 +88,7 @@ RDEPENDS:${PN} += "\
     python3-resource \
     python3-shell \
     python3-smbus2 \
+    python3-spidev \
     python3-threading \
     python3-tomllib \
     python3-xml \
