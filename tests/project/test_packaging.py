@@ -1,3 +1,4 @@
+import ast
 import hashlib
 import os
 import re
@@ -5,6 +6,7 @@ import select
 import shutil
 import socket
 import subprocess
+import sys
 import tomllib
 
 import pytest
@@ -17,6 +19,47 @@ SUPPRESSED = [
     "oelint.var.bbclassextend",
     "oelint.var.suggestedvar",
 ]
+
+# Yocto splits the standard library into packages, by python3-manifest.json. Whatever that file does
+# not name is in python3-misc. These are scarthgap's; later releases move a few modules into core.
+YOCTO_PACKAGES = {
+    "asyncio": "asyncio concurrent",
+    "compression": "gzip",
+    "core": """abc argparse array bisect codecs collections contextlib copy csv dataclasses enum
+        errno fnmatch functools gc grp importlib inspect io ipaddress itertools math operator os
+        pathlib platform pwd re select shutil signal stat struct subprocess sys sysconfig textwrap
+        threading time traceback types typing unicodedata warnings weakref zlib""",
+    "crypt": "hashlib",
+    "ctypes": "ctypes",
+    "difflib": "difflib",
+    "fcntl": "fcntl",
+    "html": "html",
+    "io": "socket tempfile",
+    "json": "json",
+    "logging": "logging",
+    "math": "random",
+    "misc": "graphlib",
+    "mmap": "mmap",
+    "netclient": "base64 urllib",
+    "numbers": "contextvars",
+    "pickle": "pickle",
+    "resource": "resource",
+    "shell": "glob",
+    "tomllib": "tomllib",
+    "xml": "xml",
+}
+# Buildroot has the whole standard library, except for the modules that need these options.
+BUILDROOT_OPTIONS = {
+    "BZIP2": "bz2",
+    "CURSES": "curses",
+    "PYEXPAT": "xml",
+    "READLINE": "readline",
+    "SQLITE": "sqlite3",
+    "SSL": "ssl",
+    "UNICODEDATA": "unicodedata",
+    "XZ": "lzma",
+    "ZLIB": "gzip zlib",
+}
 
 
 @pytest.fixture
@@ -107,6 +150,50 @@ def test_both_bring_every_dependency(project, recipe, packages):
     for name in {re.match(r"[\w-]+", each)[0] for each in needed} - {"dbus-fast"}:
         assert re.search(rf'python3-{name}[ "]', recipe)
         assert f"select BR2_PACKAGE_PYTHON_{name.upper().replace('-', '_')} " in config
+
+
+def imported_modules(package):
+    """The top-level names, also of imports inside functions."""
+    names = set()
+    for path in package.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import):
+                names |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                names.add(node.module)
+    return {name.partition(".")[0] for name in names}
+
+
+def test_both_bring_every_standard_module(project, recipe, packages):
+    modules = imported_modules(project / "lvsvc") & sys.stdlib_module_names
+    unplaced = modules - set(" ".join(YOCTO_PACKAGES.values()).split())
+    assert not unplaced, "add these to YOCTO_PACKAGES, from Yocto's python3-manifest.json"
+
+    def needed(table):
+        return {name for name, members in table.items() if modules & set(members.split())}
+
+    config = (packages / "lvsvc/Config.in").read_text()
+    always = config.partition("\nif BR2_PACKAGE_LVSVC\n")[0]
+    assert needed(BUILDROOT_OPTIONS) <= set(re.findall(r"select BR2_PACKAGE_PYTHON3_(\w+)", always))
+    assert needed(YOCTO_PACKAGES) <= set(re.findall(r"(?m)^    python3-(\w+) ", recipe))
+
+
+def test_the_recipes_bytecode_does_not_hold_the_build_path(project, recipe, tmp_path):
+    assert "-Dpython.bytecompile=-1" in recipe
+    no_caches = shutil.ignore_patterns("__pycache__")
+    package = shutil.copytree(project / "lvsvc/ipc", tmp_path / "lib/lvsvc/ipc", ignore=no_caches)
+    (command,) = re.findall(r".* -m compileall .*", recipe)
+    variables = {"PYTHON": sys.executable, "D": str(tmp_path), "PYTHON_SITEPACKAGES_DIR": "/lib"}
+    subprocess.run(["sh", "-c", command], env=variables, check=True)
+    for source in package.glob("*.py"):
+        (compiled,) = package.glob(f"__pycache__/{source.stem}.*.pyc")
+        assert f"/lib/lvsvc/ipc/{source.name}".encode() in compiled.read_bytes()
+        assert bytes(tmp_path) not in compiled.read_bytes()
+
+
+def test_both_put_the_state_folder_in_the_image(recipe, makefile):
+    assert "install -d -o lvsvc -g lvsvc ${D}${localstatedir}/lib/lvsvc\n" in recipe
+    assert "\t/var/lib/lvsvc d 755 lvsvc lvsvc " in makefile
 
 
 @pytest.mark.parametrize("package", ["lvsvc-gpiod", "lvsvc-smbus2", "python-mfusepy"])

@@ -42,6 +42,11 @@ define LVSVC_USERS
 	lvsvc-bridge -1 lvsvc-bridge -1 * - - lvsvc LED network bridge
 endef
 
+# On a read-only root, nothing can make this folder later.
+define LVSVC_PERMISSIONS
+	/var/lib/lvsvc d 755 lvsvc lvsvc - - - - -
+endef
+
 define LVSVC_LINUX_CONFIG_FIXUPS
 	$(call KCONFIG_ENABLE_OPT,CONFIG_GPIO_CDEV)
 	$(call KCONFIG_ENABLE_OPT,CONFIG_I2C_CHARDEV)

@@ -41,6 +41,7 @@ PACKAGECONFIG[sysvinit] = "-Dinit-script=${INITSCRIPT_NAME},-Dinit-script="
 
 EXTRA_OEMESON += "\
     -Dinterpreter=${bindir}/python3 \
+    -Dpython.bytecompile=-1 \
     -Dpython.platlibdir=${PYTHON_SITEPACKAGES_DIR} \
     -Dudev-rules-dir=${nonarch_base_libdir}/udev/rules.d \
 "
@@ -58,6 +59,14 @@ USERADD_PARAM:${PN} = "\
     --system --user-group --no-create-home --home-dir / --shell ${base_sbindir}/nologin --groups lvsvc lvsvc-bridge \
 "
 
+do_install:append() {
+    # Left to scarthgap's meson 1.3, the bytecode of every subpackage would hold the build path.
+    ${PYTHON} -m compileall -q -s ${D} -p / ${D}${PYTHON_SITEPACKAGES_DIR}/lvsvc
+
+    # On a read-only root, nothing can make this folder later.
+    install -d -o lvsvc -g lvsvc ${D}${localstatedir}/lib/lvsvc
+}
+
 FILES:${PN} += "\
     ${PYTHON_SITEPACKAGES_DIR}/lvsvc \
     ${datadir}/dbus-1 \
@@ -71,7 +80,9 @@ RDEPENDS:${PN} += "\
     ${VIRTUAL-RUNTIME_dbus} \
     python3-asyncio \
     python3-cffi \
+    python3-compression \
     python3-core \
+    python3-crypt \
     python3-ctypes \
     python3-dbus-next \
     python3-difflib \
@@ -82,8 +93,12 @@ RDEPENDS:${PN} += "\
     python3-io \
     python3-json \
     python3-logging \
+    python3-math \
+    python3-misc \
     python3-mmap \
     python3-netclient \
+    python3-numbers \
+    python3-pickle \
     python3-pyudev \
     python3-resource \
     python3-shell \
