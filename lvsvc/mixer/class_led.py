@@ -81,7 +81,9 @@ class ClassLed:
             self._mixer.trigger_changes += 1
             if shot and not core.is_running(start_ns):
                 self._rest_between_shots(trigger)
-                self._play(trigger.with_usable_delays(), start_ns, rounds=1)
+                # As in the kernel, the files then show the delays that the shot has taken.
+                usable = self._mixer.triggers[self._position] = trigger.with_usable_delays()
+                self._play(usable, start_ns, rounds=1)
             self._mixer.show_class_led(self._position)
 
     def _rest_between_shots(self, trigger: Trigger) -> None:

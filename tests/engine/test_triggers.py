@@ -60,6 +60,16 @@ def test_a_shot_during_a_shot_is_ignored(harness):
     assert sign.duties("tile")[3] == 0
 
 
+def test_a_shot_with_no_delays_takes_the_kernels(harness):
+    sign = harness(BOARD)
+    start(sign, ["b"], "oneshot", delay_on=0, delay_off=0, shot=True)
+    assert sign.engine.leds["b"].trigger.settings == {
+        "delay_on": 500,
+        "delay_off": 500,
+        "invert": False,
+    }
+
+
 def test_an_inverted_shot_is_a_gap_in_the_light(harness):
     sign = harness(BOARD)
     start(sign, ["b"], "oneshot", invert=True, delay_off=HOUR_MS)

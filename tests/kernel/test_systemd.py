@@ -101,7 +101,8 @@ class Sign:
         wait_for(lambda: {output.duty for output in self.outputs("tile")} == {51})
         self.seen.clear()
         guest.run(restart)
-        wait_for(lambda: self.outputs("tile") and self.seen)
+        # After a crash, three Python programs start one after another under emulation.
+        wait_for(lambda: self.outputs("tile") and self.seen, patience_s=4 * PATIENCE_S)
         self.wait_for_nodes()
         wait_for(lambda: "running" in guest.attempt(f"{STRANGER} {LIST_SCENES}")[1])
         assert (self.outputs("tile")[3].duty, self.seen) == (51, {51})
@@ -113,7 +114,8 @@ class Sign:
         self.outputs("tile")
         self.seen.clear()
         self.guest.run(restart)
-        wait_for(lambda: self.outputs("tile") and self.seen)
+        # After a crash, three Python programs start one after another under emulation.
+        wait_for(lambda: self.outputs("tile") and self.seen, patience_s=4 * PATIENCE_S)
         self.wait_for_nodes()
         assert (self.outputs("tile")[3].duty, self.seen, self.pulses) == (9, {9}, 1)
 
