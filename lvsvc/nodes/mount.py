@@ -12,7 +12,7 @@ from typing import Any
 
 from lvsvc.engine.engine import Engine
 from lvsvc.errors import Error
-from lvsvc.nodes import handover, mountpoint
+from lvsvc.nodes import binding, handover, mountpoint
 from lvsvc.nodes.tree import LedTree
 
 log = logging.getLogger(__name__)
@@ -113,7 +113,7 @@ class Mount:
 
         def run() -> None:
             with suppress(RuntimeError):
-                fuse.FUSE(tree, where, foreground=True, **options)
+                binding.serve(fuse, tree, where, **options)
             tell(f"libfuse could not mount {self._folder}")
 
         threading.Thread(target=run, name="fuse", daemon=True).start()

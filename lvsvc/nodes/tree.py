@@ -10,6 +10,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NoReturn
 
+from lvsvc.core.file_status import FileStatus
 from lvsvc.engine.engine import Engine
 from lvsvc.errors import BusyError, Error, InvalidArgsError, IoError
 from lvsvc.nodes.attributes import Attribute, Folder, attributes_of
@@ -30,26 +31,25 @@ class LedTree:
         self._handles = itertools.count(1)
         self._contents: dict[int, bytes] = {}
         self._pieces: dict[int, Pieces] = {}
-        self._stat = dict.fromkeys(("st_atime", "st_mtime", "st_ctime"), time.time_ns())
-        self._stat |= {"st_uid": os.geteuid(), "st_gid": os.getegid(), "st_nlink": 1}
+        self._status = FileStatus(0, os.geteuid(), os.getegid(), time_ns=time.time_ns())
 
     def init(self, path: str) -> None:
         self._on_mounted()
 
-    def getattr(self, path: str, handle: int | None = None) -> dict[str, int]:
+    def getattr(self, path: str) -> FileStatus:
         if path.count("/") == 1:
             if path != "/":
                 self._folder(path)
-            return {**self._stat, "st_mode": stat.S_IFDIR | 0o755}
+            return self._status._replace(mode=stat.S_IFDIR | 0o755)
         _, attribute = self._file(path)
         mode = (0o444 if attribute.show else 0) | (0o220 if attribute.store else 0)
-        return {**self._stat, "st_mode": stat.S_IFREG | mode, "st_size": _PAGE_BYTES}
+        return self._status._replace(mode=stat.S_IFREG | mode, size_bytes=_PAGE_BYTES)
 
-    def readdir(self, path: str, handle: int) -> list[tuple[str, int, int]]:
+    def readdir(self, path: str) -> list[tuple[str, int]]:
         if path == "/":
-            return [(name, stat.S_IFDIR, 0) for name in (".", "..", *self._engine.leds)]
-        files = [(name, stat.S_IFREG, 0) for name in attributes_of(self._folder(path).led)]
-        return [(".", stat.S_IFDIR, 0), ("..", stat.S_IFDIR, 0), *files]
+            return [(name, stat.S_IFDIR) for name in (".", "..", *self._engine.leds)]
+        files = [(name, stat.S_IFREG) for name in attributes_of(self._folder(path).led)]
+        return [(".", stat.S_IFDIR), ("..", stat.S_IFDIR), *files]
 
     def open(self, path: str, flags: int) -> int:
         _, attribute = self._file(path)

@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from contextlib import suppress
 
 import pytest
@@ -243,3 +244,17 @@ def test_root_can_mount_for_the_service_but_follows_no_link(serve, tmp_path):
     assert daemon.duties("lamp")[23] == 7
     lvsvc(*mount, "--remove")
     assert os.listdir(daemon.nodes) == []
+
+
+@pytest.mark.parametrize("machine", ["armv7l", "aarch64", "x86_64"])
+def test_a_files_status_does_not_depend_on_the_kernels_architecture(serve, tmp_path, machine):
+    # A 32-bit system on a 64-bit kernel is told the kernel's, by which mfusepy picks its layout.
+    (tmp_path / "sitecustomize.py").write_text(
+        f"import platform; platform.machine = lambda: {machine!r}"
+    )
+    started_ns = time.time_ns()
+    nodes = serve(CABINET, "--runtime-dir", "{}", env={"PYTHONPATH": str(tmp_path)}).nodes
+    assert all(each.is_dir() for each in os.scandir(nodes))
+    status = (nodes / "amber:fault/brightness").stat()
+    assert (status.st_mode, status.st_nlink, status.st_size) == (0o100664, 1, 4096)
+    assert started_ns <= status.st_mtime_ns <= time.time_ns()
