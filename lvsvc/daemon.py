@@ -45,7 +45,7 @@ class Settings(NamedTuple):
 
 
 class _SignalledError(Exception):
-    """A signal came while the broker persistent us waiting."""
+    """A signal came while the broker kept us waiting."""
 
 
 class Daemon:
@@ -75,6 +75,8 @@ class Daemon:
         settings = self._settings
         source = BoardSource(families(), settings.config, settings.device_tree)
         board = source.load()
+        if library.WHY_NOT_FAST:
+            log.warning("using dbus-next, since %s", library.WHY_NOT_FAST)
         connection = await self._unless_signalled(
             library.connect(library.default_address(settings.session))
         )

@@ -18,7 +18,7 @@ from typing import Any
 
 from lvsvc.dbus.callers import Caller, Owners
 from lvsvc.dbus.queues import MAX_PENDING, MAX_PENDING_PER_CALLER, CallQueues
-from lvsvc.dbus.standard import Place, StandardError
+from lvsvc.dbus.standard import PEER, Place, StandardError
 from lvsvc.dbus.table import Export, Method, signature_of
 from lvsvc.errors import Error, InvalidArgsError, LimitExceededError
 from lvsvc.ipc import encoding, library
@@ -115,7 +115,8 @@ class Dispatcher:
     def _find(self, message: Any) -> tuple[Any, Method]:
         place = Place(message.path, self._exports)
         export = self._exports.get(place.path)
-        if export is None and not place.children:
+        # The specification has Peer on every path, whether or not an object is there.
+        if export is None and message.interface != PEER.name and not place.children:
             advice = suggest(place.path, self._exports, "GetManagedObjects lists them")
             raise StandardError(
                 "UnknownObject", f"there is no object {quoted(place.path)}; {advice}"

@@ -1,5 +1,6 @@
 """Takes the service's name on D-Bus, and exports the board, its buses, chips and groups."""
 
+import asyncio
 from functools import partial
 from typing import Any
 
@@ -15,24 +16,34 @@ from lvsvc.dbus.objects import BusObject, ChipObject, GroupObject, RootObject
 from lvsvc.dbus.output import OUTPUT
 from lvsvc.dbus.simulator import SIMULATOR
 from lvsvc.dbus.table import Export
-from lvsvc.errors import BusyError, Error, NotAllowedError
+from lvsvc.errors import BusyError, Error, NotAllowedError, UnavailableError
 from lvsvc.ipc import library, names
 
+_ANSWER_TIMEOUT_S = 25
 _DO_NOT_QUEUE = 4
 _PRIMARY_OWNER = 1
 _TAKEN = f"another lvsvc already serves {names.SERVICE} on this bus"
 
 
+async def _ask(connection: Any, method: str, signature: str, *body: object) -> Any:
+    """A start that hung here would look alive to an init script, and never be tried again."""
+    try:
+        async with asyncio.timeout(_ANSWER_TIMEOUT_S):
+            return await library.ask_broker(connection, method, signature, *body)
+    except TimeoutError:
+        raise UnavailableError(
+            f"D-Bus did not answer {method} within {_ANSWER_TIMEOUT_S} s"
+        ) from None
+
+
 async def require_free_name(connection: Any) -> None:
-    if await library.ask_broker(connection, "NameHasOwner", "s", names.SERVICE):
+    if await _ask(connection, "NameHasOwner", "s", names.SERVICE):
         raise BusyError(_TAKEN)
 
 
 async def take_name(connection: Any) -> None:
     try:
-        reply = await library.ask_broker(
-            connection, "RequestName", "su", names.SERVICE, _DO_NOT_QUEUE
-        )
+        reply = await _ask(connection, "RequestName", "su", names.SERVICE, _DO_NOT_QUEUE)
     except NotAllowedError:
         raise Error(
             f"the bus's policy does not let this user own {names.SERVICE}; "

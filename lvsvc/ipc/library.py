@@ -3,7 +3,6 @@
 import asyncio
 import errno
 import importlib
-import importlib.util
 import os
 import socket
 import time
@@ -12,11 +11,10 @@ from contextlib import suppress
 from typing import Any
 
 from lvsvc.errors import InvalidArgsError, UnavailableError, from_dbus
+from lvsvc.ipc.choice import choose
 from lvsvc.ipc.names import BROKER
 
-NAME = os.environ.get("LVSVC_DBUS_LIBRARY") or (
-    "dbus_fast" if importlib.util.find_spec("dbus_fast") else "dbus_next"
-)
+NAME, WHY_NOT_FAST = choose()
 _library = importlib.import_module(NAME)
 _MessageBus = importlib.import_module(f"{NAME}.aio").MessageBus
 
