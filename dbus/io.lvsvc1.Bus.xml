@@ -28,6 +28,7 @@
       "bits": sent on the wire. "errors": failed transfers. "refreshes": completed rounds.
     -->
     <property name="Statistics" type="a{st}" access="read">
+      <annotation name="org.qtproject.QtDBus.QtTypeName" value="LvsvcCountMap"/>
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
   </interface>

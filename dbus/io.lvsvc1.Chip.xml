@@ -11,6 +11,7 @@
     -->
     <method name="SetCurrents">
       <arg name="microamps" type="au" direction="in"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QList&lt;uint&gt;"/>
     </method>
 
     <!-- LV5239TA: 500, 1000, 2000, 4000 or 8000. These are the periods with a 30 kOhm resistor. -->
@@ -46,7 +47,9 @@
     <property name="LastError" type="s" access="read"/>
 
     <!-- Worked out from the resistors, in the order that SetCurrents takes. -->
-    <property name="CurrentsMicroamp" type="au" access="read"/>
+    <property name="CurrentsMicroamp" type="au" access="read">
+      <annotation name="org.qtproject.QtDBus.QtTypeName" value="QList&lt;uint&gt;"/>
+    </property>
 
     <!-- 0 for a chip whose period cannot be set. -->
     <property name="PwmPeriodUs" type="u" access="read"/>
@@ -56,6 +59,7 @@
 
     <!-- As last written: 00h to 1Dh of an LV chip, 01h and 02h of an NCP5608. -->
     <property name="Registers" type="ay" access="read">
+      <annotation name="org.gtk.GDBus.C.ForceGVariant" value="true"/>
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
   </interface>

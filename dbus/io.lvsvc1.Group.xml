@@ -15,6 +15,8 @@
     <property name="Height" type="u" access="read"/>
 
     <!-- x and y from the top left, by the LED's name. An LED without a place is left out. -->
-    <property name="Places" type="a{s(uu)}" access="read"/>
+    <property name="Places" type="a{s(uu)}" access="read">
+      <annotation name="org.qtproject.QtDBus.QtTypeName" value="LvsvcPlaceMap"/>
+    </property>
   </interface>
 </node>

@@ -7,6 +7,8 @@
     <method name="SetLeds">
       <arg name="levels_by_name" type="a{say}" direction="in"/>
       <arg name="options" type="a{sv}" direction="in"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="LvsvcLevelMap"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In1" value="QVariantMap"/>
     </method>
 
     <!-- Like Output.Release, for LEDs by name. One unknown name refuses the whole call. -->
@@ -14,6 +16,7 @@
       <arg name="layer" type="s" direction="in"/>
       <arg name="leds" type="as" direction="in"/>
       <arg name="options" type="a{sv}" direction="in"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In2" value="QVariantMap"/>
     </method>
 
     <!-- As Output.PlayClip, for a frame that holds these LEDs in this order. -->
@@ -22,12 +25,16 @@
       <arg name="leds" type="as" direction="in"/>
       <arg name="durations_us" type="au" direction="in"/>
       <arg name="options" type="a{sv}" direction="in"/>
+      <annotation name="org.gtk.GDBus.C.UnixFD" value="true"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In2" value="QList&lt;uint&gt;"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In3" value="QVariantMap"/>
     </method>
 
     <!-- Dims the whole board; 255 is full. The only option is fade_ms. -->
     <method name="SetBrightness">
       <arg name="level" type="y" direction="in"/>
       <arg name="options" type="a{sv}" direction="in"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In1" value="QVariantMap"/>
     </method>
 
     <!--
@@ -37,6 +44,7 @@
     -->
     <method name="ListLayers">
       <arg name="layers" type="a(sisbasas)" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="LvsvcLayerList"/>
     </method>
 
     <!--
@@ -45,6 +53,7 @@
     -->
     <method name="ListLayerMaps">
       <arg name="maps" type="(asa(sisbayay))" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="LvsvcLayerMaps"/>
     </method>
 
     <!--
@@ -61,6 +70,7 @@
       <arg name="leds" type="as" direction="in"/>
       <arg name="trigger" type="s" direction="in"/>
       <arg name="settings" type="a{sv}" direction="in"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In2" value="QVariantMap"/>
     </method>
 
     <!--
@@ -69,6 +79,7 @@
     -->
     <method name="ListTriggers">
       <arg name="triggers" type="a{s(sa{sv})}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="LvsvcTriggerMap"/>
     </method>
 
     <!--
@@ -79,16 +90,19 @@
     <method name="ListTriggerGroups">
       <arg name="first_led" type="u" direction="in"/>
       <arg name="page" type="(a(sa{sv}as)u)" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="LvsvcTriggerPage"/>
     </method>
 
     <!-- Each group's name and LEDs, in declared order. Its object has its shape too. -->
     <method name="ListGroups">
       <arg name="groups" type="a(sas)" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="LvsvcGroupList"/>
     </method>
 
     <!-- Each LED's name, bus, chip, colours and outputs, in the order of the board's frame. -->
     <method name="ListLeds">
       <arg name="leds" type="a(sssasas)" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="LvsvcLedList"/>
     </method>
 
     <!--
@@ -98,12 +112,14 @@
     <method name="StartScene">
       <arg name="name" type="s" direction="in"/>
       <arg name="options" type="a{sv}" direction="in"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In1" value="QVariantMap"/>
     </method>
 
     <!-- Releases a scene's LEDs. One that is not running is no error. The only option is fade_ms. -->
     <method name="StopScene">
       <arg name="name" type="s" direction="in"/>
       <arg name="options" type="a{sv}" direction="in"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In1" value="QVariantMap"/>
     </method>
 
     <!--
@@ -112,6 +128,7 @@
     -->
     <method name="ListScenes">
       <arg name="scenes" type="a(ssss)" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="LvsvcSceneList"/>
     </method>
 
     <!-- A call, a reload or the schedule has started a scene. A playlist's members have no signal. -->

@@ -22,13 +22,18 @@
       A release by the last two fades for as long as the write did.
     -->
     <method name="SetFrame">
-      <arg name="levels" type="ay" direction="in"/>
+      <arg name="levels" type="ay" direction="in">
+        <annotation name="org.gtk.GDBus.C.ForceGVariant" value="true"/>
+      </arg>
       <arg name="options" type="a{sv}" direction="in"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In1" value="QVariantMap"/>
     </method>
 
     <!-- The layers combined, before gamma, brightness and limits. No chip can be read. -->
     <method name="GetFrame">
-      <arg name="levels" type="ay" direction="out"/>
+      <arg name="levels" type="ay" direction="out">
+        <annotation name="org.gtk.GDBus.C.ForceGVariant" value="true"/>
+      </arg>
     </method>
 
     <!--
@@ -42,6 +47,8 @@
     <method name="OpenStream">
       <arg name="options" type="a{sv}" direction="in"/>
       <arg name="socket" type="h" direction="out"/>
+      <annotation name="org.gtk.GDBus.C.UnixFD" value="true"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QVariantMap"/>
     </method>
 
     <!--
@@ -57,6 +64,9 @@
       <arg name="frames" type="h" direction="in"/>
       <arg name="durations_us" type="au" direction="in"/>
       <arg name="options" type="a{sv}" direction="in"/>
+      <annotation name="org.gtk.GDBus.C.UnixFD" value="true"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In1" value="QList&lt;uint&gt;"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In2" value="QVariantMap"/>
     </method>
 
     <!--
@@ -66,6 +76,7 @@
     <method name="Release">
       <arg name="layer" type="s" direction="in"/>
       <arg name="options" type="a{sv}" direction="in"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In1" value="QVariantMap"/>
     </method>
 
     <!-- The number of levels in a frame. -->

@@ -9,6 +9,7 @@
     -->
     <method name="GetOutputs">
       <arg name="outputs" type="a{s(aqau)}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="LvsvcOutputMap"/>
     </method>
 
     <!-- "none", "failing" (transfers break off) or "absent". The next write notices. -->

@@ -31,7 +31,7 @@ need_base_packages() {
 need_test_packages() {
 	# dtschema builds libfdt's bindings with swig.
 	need_packages brightnessctl clang clang-format device-tree-compiler fonts-misaki git iproute2 \
-		libclang-rt-dev swig systemd xfonts-base
+		libclang-rt-dev libglib2.0-dev swig systemd xfonts-base
 }
 
 need_kernel_packages() {

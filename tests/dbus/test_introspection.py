@@ -14,7 +14,9 @@ OBJECTS = {
 
 
 def shape(element):
-    children = [shape(child) for child in element]
+    """Without the annotations for code generators, which read the files."""
+    generators = ("org.gtk.", "org.qtproject.")
+    children = [shape(each) for each in element if not each.get("name").startswith(generators)]
     return (
         element.tag,
         element.attrib,
