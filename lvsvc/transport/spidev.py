@@ -6,18 +6,13 @@ from lvsvc.board import protocols
 from lvsvc.board.model import Wiring
 from lvsvc.core.port import SpiPort
 from lvsvc.transport.base import DeviceError
+from lvsvc.transport.chip_select import cure_for_active_low
 from lvsvc.transport.native import NativeTransport
 from lvsvc.transport.node import Node
 from lvsvc.transport.spi_setup import open_configured
 
 _BUFSIZ = Path("/sys/module/spidev/parameters/bufsiz")
 _DEFAULT_BUFSIZ = 4096
-
-
-def lacks_cs_high(sysfs: Path) -> bool:
-    """With cs-gpios, only the device tree sets the polarity, and no ioctl reveals it."""
-    of_node = sysfs / "device" / "of_node"
-    return of_node.exists() and not (of_node / "spi-cs-high").exists()
 
 
 def _buffer_bytes() -> int:
@@ -30,10 +25,9 @@ def _buffer_bytes() -> int:
 class Spidev(NativeTransport):
     def __init__(self, wiring: Wiring, node: Node) -> None:
         three_wire = wiring.protocol == protocols.THREE_WIRE
-        if three_wire and lacks_cs_high(node.sysfs):
+        if three_wire and (cure := cure_for_active_low(node.sysfs)):
             raise DeviceError(
-                f"{node.path}: SDEN is active high, but its device-tree node lacks spi-cs-high; "
-                "add that property"
+                f"{node.path}: its chip select is active low, and SDEN is active high; {cure}"
             )
         self._node = node
         self._device = open_configured(node, three_wire, wiring.speed_hz)

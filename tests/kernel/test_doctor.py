@@ -14,6 +14,8 @@ pytestmark = [pytest.mark.kernel, pytest.mark.timeout(900)]
 SPEED = "spi-max-frequency = <1000000>;"
 NEIGHBOUR = f'other@1 {{ compatible = "acme,sensor"; reg = <1>; {SPEED} }};'
 TWO_SELECTS = "&spi0 { num-chipselects = <2>; cs-gpios = <&pins 2 0>, <&pins 3 0>; };"
+PLAIN = f'compatible = "acme,x"; reg = <0>; {SPEED}'
+HIGH = f"plain@0 {{ {PLAIN} spi-cs-high; }};"
 TREE = (
     rig.tree(
         rig.spi("spi0", Pins(0, 1), spi_bus(f'label = "shared"; {SPEED}') + NEIGHBOUR),
@@ -25,34 +27,43 @@ TREE = (
         rig.spi(
             "spi2", Pins(12, 13, 14), f'plain@0 {{ compatible = "acme,x"; reg = <0>; {SPEED} }};'
         ),
+        rig.spi("spi3", Pins(16, 17), f"plain@0 {{ {PLAIN} }};"),
+        rig.spi("spi4", Pins(18, 19, 20), f'old@0 {{ {PLAIN} status = "disabled"; }};' + HIGH),
+        rig.spi("spi5", Pins(21, 22, 23), HIGH),
         rig.i2c("i2c0", 8, "clock-frequency = <1000000>;"),
         rig.i2c("i2c1", 10, chip(0x40, label="deaf"), acknowledges=False),
-        aliases="spi0 = &spi0; spi1 = &spi1; spi2 = &spi2; i2c0 = &i2c0; i2c1 = &i2c1;",
+        aliases="".join(f"spi{n} = &spi{n}; " for n in range(6)) + "i2c0 = &i2c0; i2c1 = &i2c1;",
     )
     + TWO_SELECTS
 )
-BOARD = boards.bus("low", "3-wire", device="/dev/spidev2.0") + boards.bus(
-    "front", "i2c", device="/dev/i2c-0"
-)
+BOARD = "".join(
+    boards.bus(name, "3-wire", device=f"/dev/spidev{number}.0")
+    for number, name in enumerate(["low", "native", "shadowed", "high"], 2)
+) + boards.bus("front", "i2c", device="/dev/i2c-0")
 
 
 def test_it_finds_each_fault_and_gives_its_fix(kernel_image):
     with Guest(kernel_image, TREE) as guest:
         guest.write("/etc/lvsvc/board.toml", BOARD + boards.ncp())
         guest.run("""useradd -rU lvsvc; rm /dev/fuse; cd /sys/bus/spi
-            for each in spi0.0 spi2.0; do
+            for each in spi0.0 spi2.0 spi3.0 spi4.0 spi5.0; do
                 echo spidev >devices/$each/driver_override; echo $each >drivers_probe
             done""")
         guest.start_dbus()
         status, output = guest.attempt("lvsvc doctor --json")
     lines = ["{status} {subject}: {message}; {fix}".format(**each) for each in json.loads(output)]
     assert status == 1
+    active_low = {line.partition(":")[0] for line in lines if "is active low" in line}
+    assert active_low == {"problem bus low", "problem bus shadowed"}
     for start, *words in [
         ("problem bus unbound", "no device node", "spidev is not bound to spi1.0"),
         ("problem bus unbound", "is busy: sck holds it"),
         ("problem bus shared", "the user lvsvc may not read and write /dev/spidev0.0"),
         ("warning bus shared", "spi0.1 (no driver) shares its controller"),
         ("problem bus low", "add spi-cs-high"),
+        ("problem bus shadowed", "even a disabled one"),
+        ("ok bus native", "/dev/spidev3.0"),
+        ("ok bus high", "/dev/spidev5.0"),
         ("problem bus front", "1000000 Hz is too fast", "400000"),
         ("ok chip panel", "acknowledges at 0x39"),
         ("problem chip deaf", "no acknowledgement from 0x40", "CTLSCT"),

@@ -10,10 +10,10 @@ from lvsvc.board import protocols
 from lvsvc.board.model import Bus, DeviceMatch, GpioLine
 from lvsvc.chips import family_of
 from lvsvc.transport.base import DeviceError, DeviceGoneError, DeviceTakenError
+from lvsvc.transport.chip_select import cure_for_active_low
 from lvsvc.transport.direct import send_once
 from lvsvc.transport.linux import device_path
 from lvsvc.transport.node import subsystem_for, sysfs_of
-from lvsvc.transport.spidev import lacks_cs_high
 
 
 def check_bus(bus: Bus, as_service: bool, chip_errors: dict[str, str] | None) -> Iterator[Finding]:
@@ -91,8 +91,7 @@ def _is_spi_device_of(bus: Bus, device: Path) -> bool:
 def _check_spi(subject: str, bus: Bus, sysfs: Path) -> Iterator[Finding]:
     device = (sysfs / "device").resolve()
     if bus.wiring.protocol == protocols.THREE_WIRE:
-        if lacks_cs_high(sysfs):
-            fix = "add spi-cs-high to its device-tree node"
+        if fix := cure_for_active_low(sysfs):
             yield problem(subject, "its chip select is active low, and SDEN is active high", fix)
         return
     for other in sorted(set(device.parent.glob("spi*.*")) - {device}):
