@@ -16,4 +16,5 @@ struct lv_write {
 struct lv_cost {
 	uint32_t write_bits;
 	uint32_t byte_bits;
+	uint32_t gap_bits; /* the pause after each write, in clock periods */
 };

@@ -76,12 +76,18 @@ static unsigned uniform_groups(const uint8_t *to)
 	return uniform;
 }
 
+/* What one more write costs besides its data, in clock periods. */
+static uint32_t overhead(struct lv_cost cost)
+{
+	return cost.write_bits + cost.gap_bits;
+}
+
 /* Adds each gap that costs no more to write through than a new write would. */
 static uint64_t bridge_gaps(uint64_t registers, struct lv_cost cost)
 {
 	uint64_t bridged = registers;
 
-	for (unsigned gap = 1; gap < LV_REGISTERS && gap * cost.byte_bits <= cost.write_bits;
+	for (unsigned gap = 1; gap < LV_REGISTERS && gap * cost.byte_bits <= overhead(cost);
 	     gap++) {
 		uint64_t before_gap = registers & registers >> (gap + 1);
 
@@ -98,13 +104,13 @@ static uint64_t registers_to_write(uint64_t changed, unsigned groups, struct lv_
 	return bridge_gaps(changed, cost) | (uint64_t)groups << GROUP;
 }
 
-/* Bits first; among equals, fewer writes. */
+/* Time first; among equals, fewer writes. */
 static uint64_t price(uint64_t registers, struct lv_cost cost)
 {
 	uint64_t writes = __builtin_popcountll(registers & ~(registers << 1));
 	uint64_t bytes = __builtin_popcountll(registers);
 
-	return (writes * cost.write_bits + bytes * cost.byte_bits) << 8 | writes;
+	return (writes * overhead(cost) + bytes * cost.byte_bits) << 8 | writes;
 }
 
 static uint64_t cheapest_registers(const uint8_t *from, const uint8_t *to, bool use_groups,

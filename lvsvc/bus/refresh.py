@@ -30,7 +30,7 @@ class Refresh:
         if self._next_chip == 0:
             writer.check_presence()
         cost = writer.contents.encoder.cost
-        chip_ns = writer.wire_ns(cost.write_bits + MAX_WRITE_BYTES * cost.byte_bits)
+        chip_ns = writer.wire_ns(cost.write_bits + cost.gap_bits + MAX_WRITE_BYTES * cost.byte_bits)
         end = self._next_chip + max(1, _SLICE_NS // chip_ns)
         for driver in writer.drivers[self._next_chip : end]:
             if not driver.core.strobe_value:  # a rewrite would end the strobe

@@ -47,7 +47,7 @@ class Encoder:
 
     @property
     def cost(self) -> Cost:
-        return Cost(self._c.cost.write_bits, self._c.cost.byte_bits)
+        return Cost(self._c.cost.write_bits, self._c.cost.byte_bits, self._c.cost.gap_bits)
 
     @cost.setter
     def cost(self, cost: Cost) -> None:

@@ -19,6 +19,7 @@ class Cost(NamedTuple):
 
     write_bits: int
     byte_bits: int
+    gap_bits: int = 0  # the pause after each write, in clock periods
 
 
 def frame_2wire(writes: Sequence[Write]) -> bytes:

@@ -21,7 +21,7 @@ from lvsvc.engine.leaving import LeavingBuses
 from lvsvc.mixer import led_state
 from lvsvc.mixer.spans import BusMixer
 from lvsvc.mixer.streams import FrameStore
-from lvsvc.transport.base import COSTS, DeviceError
+from lvsvc.transport.base import DeviceError, cost_of
 
 
 class Recorder(Protocol):
@@ -119,9 +119,7 @@ class Change:
             d.name: d for d in (old.contents.drivers if old else ()) if d.config in config.chips
         }
         drivers = tuple(unchanged.get(chip.name) or make_driver(chip) for chip in config.chips)
-        encoder = Encoder(
-            [d.core for d in drivers], config.budget_ua, COSTS[config.wiring.protocol]
-        )
+        encoder = Encoder([d.core for d in drivers], config.budget_ua, cost_of(config.wiring))
         if self._recorder and encoder.has_limits:
             if not had_limits:
                 self._undo.callback(self._recorder.close_journal, config.name)

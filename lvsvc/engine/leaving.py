@@ -13,12 +13,12 @@ from lvsvc.core.inbox import Inbox
 from lvsvc.engine.futures import all_done
 from lvsvc.errors import UnavailableError
 from lvsvc.mixer.spans import BusMixer
-from lvsvc.transport.base import COSTS
+from lvsvc.transport.base import cost_of
 
 
 def _nothing_on(name: str, wiring: Wiring, inbox: Inbox) -> BusContents:
     bus = Bus(name, wiring, None, 0, "off", None, ())
-    return BusContents(bus, (), BusMixer(bus, inbox), Encoder((), None, COSTS[wiring.protocol]))
+    return BusContents(bus, (), BusMixer(bus, inbox), Encoder((), None, cost_of(wiring)))
 
 
 class LeavingBuses:

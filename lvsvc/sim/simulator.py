@@ -10,7 +10,7 @@ from lvsvc.core.wire import Write, frame_2wire, frame_3wire
 from lvsvc.sim.bus import SimBus
 from lvsvc.sim.guard import SimGuard
 from lvsvc.sim.wires import clock_bytes
-from lvsvc.transport.base import COSTS, DeviceError, DeviceGoneError, Guard, Line, Transport
+from lvsvc.transport.base import DeviceError, DeviceGoneError, Guard, Line, Transport, cost_of
 
 FAULTS = ("none", "failing", "absent")
 
@@ -86,7 +86,7 @@ class _Wire:
     """Frames writes with the C core, exactly as for spidev, and clocks the bits in."""
 
     def __init__(self, simulator: Simulator, bus: Bus) -> None:
-        self.cost = COSTS[bus.wiring.protocol]
+        self.cost = cost_of(bus.wiring)
         self._wiring = bus.wiring
         self._faults = simulator.faults
         self._bus = simulator.buses[bus.name]

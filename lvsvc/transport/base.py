@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from typing import NamedTuple, Protocol
 
 from lvsvc.board import protocols
-from lvsvc.board.model import Bus, GpioLine
+from lvsvc.board.model import Bus, GpioLine, Wiring
 from lvsvc.core.wire import Cost, Write
 from lvsvc.errors import Error, IoError
 
@@ -20,17 +20,29 @@ COSTS = {
 }
 
 # SDEN's setup, hold and low times, at their least.
-_THREE_WIRE_GAP_S = 1.29e-6
+_LEAST_GAP_S = 1.29e-6
+# We ask for 1 µs of hold, and the kernel then waits 10 µs before the next chip-select window.
+_SPI_GAP_S = 11e-6
+
+
+def _gap_seconds(wiring: Wiring) -> float:
+    if wiring.protocol != protocols.THREE_WIRE:
+        return 0
+    return _LEAST_GAP_S if wiring.lines else _SPI_GAP_S
+
+
+def cost_of(wiring: Wiring) -> Cost:
+    """Bit-banging seldom reaches its speed, and its pause is about one of its real bits."""
+    gap_bits = 0 if wiring.lines else round(_gap_seconds(wiring) * wiring.speed_hz)
+    return COSTS[wiring.protocol]._replace(gap_bits=gap_bits)
 
 
 def frame_seconds(bus: Bus) -> float:
     """The wire's time for a frame in which every duty is new."""
-    protocol = bus.wiring.protocol
-    cost = COSTS[protocol]
+    cost = COSTS[bus.wiring.protocol]
     lengths = [length for chip in bus.chips for length in chip.setup.frame_writes]
     bits = len(lengths) * cost.write_bits + sum(lengths) * cost.byte_bits
-    gaps_s = len(lengths) * _THREE_WIRE_GAP_S if protocol == protocols.THREE_WIRE else 0
-    return bits / bus.wiring.speed_hz + gaps_s
+    return bits / bus.wiring.speed_hz + len(lengths) * _gap_seconds(bus.wiring)
 
 
 class DeviceError(IoError):

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from lvsvc.board.model import Wiring
 from lvsvc.core.port import Port
 from lvsvc.core.wire import Write
-from lvsvc.transport.base import COSTS, DeviceError, device_error
+from lvsvc.transport.base import DeviceError, cost_of, device_error
 
 
 class NativeTransport:
     def __init__(self, wiring: Wiring, port: Port) -> None:
-        self.cost = COSTS[wiring.protocol]
+        self.cost = cost_of(wiring)
         self.port = port
         self._wiring = wiring
 

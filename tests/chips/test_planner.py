@@ -13,7 +13,7 @@ from support import boards
 from support.waiting import duties_of
 
 GROUPS = [range(6 + n, 30, 3) for n in range(3)] + [range(n, n + 6) for n in range(6, 30, 6)]
-COSTS = {"2-wire": (28, 9), "3-wire": (16, 8), "i2c": (20, 9)}
+COSTS = {"2-wire": (28, 9), "3-wire": (16, 8, 55), "i2c": (20, 9)}
 WAYS = [(model, wiring) for model in ("lv5239", "lv52511") for wiring in COSTS]
 WAYS.remove(("lv5239", "i2c"))
 
@@ -24,8 +24,9 @@ strokes = st.lists(st.tuples(outputs | st.lists(st.integers(0, 23)), level), max
 
 
 class Plans:
-    def __init__(self, model="lv52511", wiring="2-wire", cost=None, **keys):
-        board = boards.load(boards.bus(wiring=wiring) + boards.lv(model=model, **keys))
+    def __init__(self, model="lv52511", wiring="2-wire", cost=None, bus=None, **keys):
+        bus = boards.bus(wiring=wiring, **(bus or {}))
+        board = boards.load(bus + boards.lv(model=model, **keys))
         simulator = Simulator()
         simulator.wire_up(board)
         self.chip, self.wire = simulator.chips["tile"], simulator.buses["sign"]
@@ -73,13 +74,16 @@ def paint(frame, edits):
 @pytest.mark.slow
 @settings(max_examples=120)
 @given(edits=st.lists(strokes, min_size=1, max_size=4))
-def test_no_search_finds_fewer_bits(model, wiring, cost, edits):
+def test_no_search_finds_quicker_writes(model, wiring, cost, edits):
     plans, frame = Plans(model, wiring, None if cost[0] else cost), [0] * 24
     for each in edits:
         old, frame = bytes(plans.chip.registers), paint(frame, each)
         writes = plans.show(frame)
         assert plans.bits == sum(cost[0] + (len(write) - 1) * cost[1] for write in writes)
-        assert plans.bits == fewest_bits(old, plans.chip.registers, cost, model == "lv52511")
+        gap_bits = sum(cost[2:])
+        timed = cost[0] + gap_bits, cost[1]
+        least = fewest_bits(old, plans.chip.registers, timed, model == "lv52511")
+        assert plans.bits + len(writes) * gap_bits == least
 
 
 @pytest.mark.parametrize(("model", "wiring"), WAYS)
@@ -120,3 +124,9 @@ def test_one_colour_takes_three_group_registers():
 @pytest.mark.parametrize("keys", [{"group_writes": False}, {"model": "lv5239"}])
 def test_no_groups_where_they_are_off_or_missing(keys):
     assert Plans(**keys).show([10, 20, 30] * 8) == [(0x06, *[10, 20, 30] * 8)]
+
+
+@pytest.mark.parametrize(("speed_hz", "windows"), [(5_000_000, 1), (100_000, 6)])
+def test_3_wire_weighs_the_kernels_pause_against_the_clock(speed_hz, windows):
+    plans = Plans(wiring="3-wire", bus={"speed_hz": speed_hz})
+    assert len(plans.show([9, 0, 0, 0] * 6)) == windows

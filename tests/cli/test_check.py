@@ -24,7 +24,7 @@ def test_a_good_board_shows_its_real_currents(check):
 
 @pytest.mark.parametrize(
     ("wiring", "speed_hz", "count", "expected"),
-    [("2-wire", 5_000_000, 56, 366), ("3-wire", 5_000_000, 56, 416), ("i2c", 1_000_000, 48, 88)],
+    [("2-wire", 5_000_000, 56, 366), ("3-wire", 5_000_000, 56, 340), ("i2c", 1_000_000, 48, 88)],
 )
 def test_the_highest_frame_rate(check, wiring, speed_hz, count, expected):
     text = bus(wiring=wiring, speed_hz=speed_hz) + lv(count=count)

@@ -88,7 +88,7 @@ static void build_board(int wake_fd, int stream_fd)
 	for (int i = 0; i < STEPS; i++)
 		b.steps[i] = (struct lv_step){ (i ? b.steps[i - 1].end_ns : 0) + next() % 4 * 100,
 					       next() };
-	b.encoder = (struct lv_encoder){ .cost = { next() % 32, 1 + next() % 32 },
+	b.encoder = (struct lv_encoder){ .cost = { next() % 32, 1 + next() % 32, next() % 64 },
 					 .budget_ua = next() * 3000,
 					 .has_limits = true,
 					 .journal = b.journal,
