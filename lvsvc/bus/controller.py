@@ -223,7 +223,7 @@ class BusController:
         self._started.wait()
         try:
             while self._is_running:
-                times_ns = (self._health.retry_ns, self._refresh.due_ns, self._strobe.due_ns)
+                times_ns = (self._retry_ns(), self._refresh.due_ns, self._strobe.due_ns)
                 self._writer.wait(min((ns for ns in times_ns if ns is not None), default=None))
                 self._step(self._commands.take_all())
         except Exception:
@@ -274,12 +274,20 @@ class BusController:
     def _error_for(self, command: Command) -> Error | None:
         return None if command.chips is None else self._health.error_for(command.chips)
 
+    def _retry_ns(self) -> int | None:
+        """A write that times out holds the adapter, and the end of a strobe would wait for it."""
+        return None if self._strobe.is_lit and self._health.has_time_outs else self._health.retry_ns
+
     def _flush(self, commands: list[Command]) -> None:
         now_ns = time.monotonic_ns()
         self._refresh.mark_slice(now_ns)
         self._strobe.before_flush()
-        retry_ns = self._health.retry_ns
+        retry_ns = self._retry_ns()
         retry = retry_ns is not None and (retry_ns <= now_ns or any(map(self._error_for, commands)))
+        flash = self._writer.flash_driver
+        if retry and flash and self._strobe.may_be_lit and self._health.has_time_outs:
+            # Chips that time out take turns, and a lit flash cannot wait for its turn.
+            self._writer.flush(retry=True, only=[flash])
         self._writer.flush(retry)
         self._strobe.after_flush()
         self._strobe.keep_guard()

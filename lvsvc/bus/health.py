@@ -5,7 +5,7 @@ import time
 from collections.abc import Collection
 
 from lvsvc.errors import IoError
-from lvsvc.transport.base import DeviceError, DeviceGoneError
+from lvsvc.transport.base import DeviceError, DeviceGoneError, TimedOut
 
 log = logging.getLogger(__name__)
 
@@ -23,6 +23,10 @@ class Health:
         self.chip_errors: dict[str, str] = {}
         self.retry_ns: int | None = None
         self._delay_ns = 0
+
+    @property
+    def has_time_outs(self) -> bool:
+        return any(isinstance(why, TimedOut) for why in self.chip_errors.values())
 
     def reason(self, chip: str) -> str:
         error = self.bus_error

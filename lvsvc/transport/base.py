@@ -70,6 +70,10 @@ def device_error(what: str, error: OSError) -> DeviceError:
     return DeviceGoneError(message) if error.errno in _GONE else DeviceError(message)
 
 
+class TimedOut(str):
+    """Why a chip failed, where another attempt may keep the bus busy for long."""
+
+
 class Transport(Protocol):
     cost: Cost
 

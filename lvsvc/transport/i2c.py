@@ -9,12 +9,15 @@ from smbus2 import I2cFunc, SMBus, i2c_msg
 
 from lvsvc.board import protocols
 from lvsvc.core.wire import Cost, Write
-from lvsvc.transport.base import COSTS, DeviceError, device_error
+from lvsvc.transport.attempts import Attempts
+from lvsvc.transport.base import COSTS, EXHAUSTED_ERRNOS, DeviceError, TimedOut, device_error
 from lvsvc.transport.node import Node
 
 _I2C_FUNCS = 0x0705
 # Adapters differ in how they report a missing acknowledgement.
 _NO_ACK = (errno.EIO, errno.ENXIO, errno.EREMOTEIO, errno.ENODEV)
+# Any other error may be one chip's fault, so the others are still tried.
+_NOT_THE_CHIPS = (errno.ESHUTDOWN, errno.ENOENT, errno.EACCES, errno.EPERM, *EXHAUSTED_ERRNOS)
 
 
 def adapter_functions(node: Node) -> int:
@@ -30,6 +33,7 @@ class I2c:
         # smbus2's own open() takes no path in older releases, and would not lock the node.
         self._smbus = SMBus()
         self._smbus.fd = node.fd
+        self._attempts = Attempts(self._try, node.path)
         self.cost = COSTS[protocols.I2C]
         functions = adapter_functions(node)
         if functions & I2cFunc.I2C:
@@ -43,23 +47,27 @@ class I2c:
             raise DeviceError(f"{node.path}: this adapter cannot write a register")
 
     def send(self, writes: Sequence[Write]) -> dict[int, str]:
-        failed: dict[int, str] = {}
+        return self._attempts.send(writes)
+
+    def _try(self, write: Write) -> str | None:
         # One transaction each: a batch stops at the first NACK without saying whose it was.
-        for write in writes:
-            if write.address in failed:
-                continue
-            try:
-                self._write(*write)
-            except OSError as error:
-                failed[write.address] = self._chip_failure(write.address, error)
-        return failed
+        try:
+            self._write(*write)
+        except OSError as error:
+            return self._chip_failure(write.address, error)
+        return None
 
     def _chip_failure(self, address: int, error: OSError) -> str:
-        if error.errno in _NO_ACK and self._node.is_present():
-            return f"no acknowledgement from 0x{address:x} on {self._node.path}"
+        if error.errno in _NOT_THE_CHIPS or not self._node.is_present():
+            raise device_error(f"cannot write to {self._node.path}", error) from None
+        chip = f"0x{address:x} on {self._node.path}"
+        if error.errno in _NO_ACK:
+            return f"no acknowledgement from {chip}"
+        if error.errno == errno.ETIMEDOUT:
+            return TimedOut(f"no acknowledgement from {chip}, or the bus is stuck: it timed out")
         if error.errno == errno.EBUSY and self._write != self._write_plain:
-            return f"0x{address:x} on {self._node.path} is busy; a kernel driver may own it"
-        raise device_error(f"cannot write to {self._node.path}", error) from None
+            return f"{chip} is busy; a kernel driver may own it"
+        return f"cannot write to {chip}: {error.strerror or error}"
 
     def _write_plain(self, address: int, register: int, data: bytes) -> None:
         self._smbus.i2c_rdwr(i2c_msg.write(address, bytes([register]) + data))

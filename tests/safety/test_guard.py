@@ -7,7 +7,7 @@ import signal
 import pytest
 
 from lvsvc.chips.flash import StrobePreset
-from lvsvc.client import BusyError, Error
+from lvsvc.client import BusyError, Error, IoError
 from lvsvc.core.chip import Trust
 from lvsvc.sim.simulator import Simulator
 from lvsvc.transport.base import GuardError
@@ -83,6 +83,29 @@ def test_it_goes_off_by_itself_after_kill_9(wired, light):
         os.kill(guard, number)
     front.daemon.stop(signal.SIGKILL)
     wait_for(lambda: front.currents("panel") == [30_000] * 4 + [0] * 4)
+
+
+def test_a_chip_that_times_out_is_not_retried_during_a_strobe(wired):
+    front = wired(board(), mute=0x40, mute_errno=errno.ETIMEDOUT)
+    front.client.strobe("panel", 50_000, LONG_US)
+    front.node.configure()
+    with pytest.raises(IoError, match="timed out"):
+        front.client.set("tile", 5)
+    assert front.currents("panel")[4] == 50_000
+    front.client.stop_strobe("panel")
+    wait_for(lambda: front.duties("tile") == [5] * 24)
+
+
+def test_a_flash_that_may_be_lit_goes_off_when_a_stuck_bus_comes_free(wired):
+    front = wired(board())
+    front.client.set("panel", 255)
+    front.node.configure(fail=errno.ETIMEDOUT)
+    for chip in "tile", "panel":
+        with pytest.raises(IoError, match="timed out"):
+            front.client.set(chip, 0 if chip == "panel" else 5)
+    front.node.configure()
+    wait_for(lambda: set(front.daemon.states().values()) == {"online"})
+    assert not any(front.currents("panel"))
 
 
 def test_the_guard_waits_out_a_fault_after_the_service_has_died(wired):

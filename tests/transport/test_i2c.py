@@ -35,7 +35,9 @@ def test_bytes_on_each_kind_of_adapter(wired, functions, expected):
     assert sent(front) == [(0x39, "02 00"), (0x39, "01 00")]
 
 
-@pytest.mark.parametrize("number", [errno.EIO, errno.ENXIO, errno.EREMOTEIO, errno.ENODEV])
+@pytest.mark.parametrize(
+    "number", [errno.EIO, errno.ENXIO, errno.EREMOTEIO, errno.ENODEV, errno.ETIMEDOUT]
+)
 def test_a_silent_chip_fails_alone(wired, number):
     front = wired(BOARD, mute=0x39, mute_errno=number)
     assert front.daemon.states() == {"front": "online", "panel": "failed", "tile": "online"}
@@ -53,3 +55,18 @@ def test_chips_are_probed_with_real_writes_only(wired):
 
 def test_an_adapter_that_cannot_write(wired):
     assert "cannot write a register" in wired(BOARD, functions=0).daemon.chip("tile").last_error
+
+
+def test_any_other_error_of_one_chip_spares_the_rest(wired):
+    front = wired(BOARD, mute=0x39, mute_errno=errno.EPROTO)
+    assert front.daemon.states() == {"front": "online", "panel": "failed", "tile": "online"}
+
+
+def test_a_bus_fails_when_all_of_its_chips_time_out(wired):
+    front = wired(BOARD)
+    front.node.configure(fail=errno.ETIMEDOUT)
+    with pytest.raises(IoError, match="timed out"):
+        front.client.set_frame("front", [255, 0, *[6] * 24])
+    assert set(front.daemon.states().values()) == {"failed"}
+    front.node.configure()
+    wait_for(lambda: front.duties("tile") == [6] * 24)
