@@ -5,10 +5,12 @@ import fcntl
 import os
 from contextlib import closing, suppress
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from lvsvc.client import IoError
+from lvsvc.transport import spi_setup
 from lvsvc.transport.base import DeviceError
 from lvsvc.transport.node import Node
 from lvsvc.transport.spi_setup import open_configured
@@ -107,3 +109,12 @@ def test_a_polarity_that_does_not_read_back(wired):
     sign = wired(bus(wiring="3-wire", device="NODE") + lv(), gpio_select=True)
     sign.client.set("tile", 40)
     assert sign.duties("tile") == [40] * 24
+
+
+def test_a_link_is_opened_by_its_numbers_as_old_releases_need(tmp_path):
+    (tmp_path / "leds").symlink_to("/dev/spidev91.2")
+    opened = []
+    old_release = SimpleNamespace(open=lambda *numbers: opened.append(numbers))
+    assert spi_setup._open(old_release, str(tmp_path / "leds"))
+    assert not spi_setup._open(old_release, str(tmp_path / "spidev0.0"))
+    assert opened == [(91, 2)]
