@@ -29,6 +29,7 @@ custom_target(
 
 install_data('completion.bash', rename: 'lvsvc', install_dir: datadir / 'bash-completion/completions')
 install_data('../udev/99-lvsvc.rules', install_dir: get_option('udev-rules-dir'))
+install_data('modules-load.conf', rename: 'lvsvc.conf', install_dir: 'lib/modules-load.d')
 install_data('../dbus/io.lvsvc1.conf', install_dir: datadir / 'dbus-1/system.d')
 foreach name : ['Bus', 'Chip', 'Flash', 'Group', 'Manager', 'Output', 'Simulator']
   install_data(f'../dbus/io.lvsvc1.@name@.xml', install_dir: datadir / 'dbus-1/interfaces')

@@ -5,7 +5,6 @@ from contextlib import suppress
 
 from lvsvc.board.model import Board, Bus
 from lvsvc.transport.base import DeviceError
-from lvsvc.transport.node import subsystem_for
 
 
 def uses_node(board: Board, path: str) -> bool:
@@ -41,5 +40,4 @@ def _uses_device(bus: Bus, node: str) -> bool:
         return False
     from lvsvc.transport import udev
 
-    devices = udev.new_context().list_devices(subsystem=subsystem_for(bus.wiring.protocol))
-    return any(each.device_node == node and udev.matches(each, wanted, event) for each in devices)
+    return node in udev.matching_nodes(wanted, bus.wiring.protocol, event)

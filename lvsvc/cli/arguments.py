@@ -32,6 +32,9 @@ def _add_service_commands(commands: Commands) -> None:
     complete.add_argument("words", nargs="*")
     claims = commands.add("claims", "claims.run", "exit with 0 if the board uses a node", "config")
     claims.add_argument("node", help="such as /dev/gpiochip0")
+    claims.add_argument(
+        "--grant", action="store_true", help="if it does, let the service open it; needs root"
+    )
     commands.add("demo", "demo.run", "animate a simulated sign", "seconds")
 
 

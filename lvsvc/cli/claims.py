@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 
+from lvsvc.apps.access import grant
 from lvsvc.apps.claims import uses_node
 from lvsvc.board.load import BoardSource
 from lvsvc.chips import families
@@ -9,4 +10,8 @@ from lvsvc.chips import families
 
 def run(arguments: Namespace) -> int:
     board = BoardSource(families(), arguments.config, arguments.device_tree).load()
-    return 0 if uses_node(board, arguments.node) else 1
+    if not uses_node(board, arguments.node):
+        return 1
+    if arguments.grant:
+        grant(arguments.node)
+    return 0

@@ -1,11 +1,15 @@
 """Finding device nodes by their properties, and hearing of devices that come and go."""
 
 import asyncio
+import ctypes
+import ctypes.util
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from fnmatch import fnmatchcase
 from typing import Any
 
 import pyudev
+from pyudev._ctypeslib import utils as pyudev_loader
 
 from lvsvc.board.model import DeviceMatch
 from lvsvc.transport.base import DeviceError, DeviceGoneError
@@ -13,6 +17,20 @@ from lvsvc.transport.node import subsystem_for
 
 # The last three tell of device-tree overlays.
 _WATCHED_SUBSYSTEMS = ("spidev", "i2c-dev", "gpio", "spi", "i2c", "platform")
+_LIBUDEV = "libudev.so.1"
+
+
+def _find_library(name: str) -> str | None:
+    """Ask the dynamic loader first. Python's search needs ldconfig or a compiler."""
+    if name == "udev":
+        with suppress(OSError):
+            ctypes.CDLL(_LIBUDEV)
+            return _LIBUDEV
+    return ctypes.util.find_library(name)
+
+
+# pyudev has no way to be told where its library is.
+pyudev_loader.find_library = _find_library
 
 
 def new_context() -> Any:
@@ -23,9 +41,10 @@ def new_context() -> Any:
         raise DeviceError(f"libudev is not installed ({error})") from None
 
 
-def matches(device: Any, match: DeviceMatch, pending: Mapping[str, str] | None = None) -> bool:
-    """`pending` are the properties of an event that udev has not stored yet."""
-    sources = [pending or {}, *(each.properties for each in (device, *device.ancestors))]
+def _matches(device: Any, match: DeviceMatch, event: Mapping[str, str]) -> bool:
+    sources = [each.properties for each in (device, *device.ancestors)]
+    if event.get("DEVNAME") == device.device_node:
+        sources.insert(0, event)
     for key, pattern in match.properties:
         value = next((source[key] for source in sources if key in source), None)
         if value is None or not fnmatchcase(value, pattern):
@@ -33,12 +52,22 @@ def matches(device: Any, match: DeviceMatch, pending: Mapping[str, str] | None =
     return True
 
 
-def find_node(match: DeviceMatch, protocol: str) -> str:
-    subsystem = subsystem_for(protocol)
-    devices = new_context().list_devices(subsystem=subsystem)
-    nodes = sorted(
-        each.device_node for each in devices if each.device_node and matches(each, match)
+def matching_nodes(match: DeviceMatch, protocol: str, event: Mapping[str, str]) -> list[str]:
+    """`event` has the properties of a node that udev has not stored yet, if there is one."""
+    devices = new_context().list_devices(subsystem=subsystem_for(protocol))
+    found = [each for each in devices if each.device_node and _matches(each, match, event)]
+    # A mux's channels are adapters below their parent adapter, so they inherit its properties.
+    # A channel is meant only by a match that the parent does not fit.
+    adapters = {each.parent.sys_path for each in found if each.parent is not None}
+    return sorted(
+        each.device_node
+        for each in found
+        if not any(above.sys_path in adapters for above in list(each.ancestors)[1:])
     )
+
+
+def find_node(match: DeviceMatch, protocol: str) -> str:
+    subsystem, nodes = subsystem_for(protocol), matching_nodes(match, protocol, {})
     if not nodes:
         raise DeviceGoneError(f"no {subsystem} node matches {match}")
     if len(nodes) > 1:

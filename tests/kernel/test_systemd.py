@@ -39,6 +39,7 @@ NODE = "/run/lvsvc/leds/tile:rgb:indicator-1/brightness"
 SYSTEMD = """
 rm -rf /etc/systemd/system /etc/fstab /lib/systemd/system/*.wants /lib/systemd/system-generators
 rm -f /lib/udev/rules.d/* /etc/udev/rules.d/* /.dockerenv
+echo 'SUBSYSTEM=="gpio|i2c-dev", GROUP="dialout", MODE="0660"' >/etc/udev/rules.d/99-com.rules
 cp -r {root}/usr /
 mkdir -p /etc/systemd/system/lvsvc.service.d; cd /etc/systemd/system
 printf '%s\\n' [Service] ProtectHome=read-only PrivateTmp=no TimeoutSec=300 \\
@@ -51,6 +52,15 @@ echo 0123456789abcdef0123456789abcdef >/etc/machine-id
 /bin/systemd-sysusers /usr/lib/sysusers.d/lvsvc.conf
 exec /lib/systemd/systemd --unit=test.target
 """
+
+
+def assert_shared(guest):
+    """The group dialout stands in for a distribution's gpio and i2c."""
+    for node in "/dev/gpiochip0", "/dev/i2c-0":
+        for user in MEMBER, MEMBER.replace("lvsvc", "dialout"):
+            guest.run(f"{user} sh -c ': <>{node}'")
+        assert "denied" in guest.attempt(f"{STRANGER} sh -c ': <{node}'")[1]
+    assert "denied" in guest.attempt(f"{MEMBER} sh -c ': </dev/gpiochip1'")[1]
 
 
 class Sign:
@@ -153,6 +163,17 @@ class TestUnderSystemd:
         guest.run(f"{MEMBER} {SET_TILE}")
         assert (set(sign.outputs("tile")), sign.pulses) == ({(9, 25_778)}, 1)
 
+    def test_the_distributions_group_keeps_its_nodes(self, sign):
+        wait_for(lambda: sign.guest.get("/buses/i2c0", "Bus.State") == "online")
+        for _ in range(2):
+            assert_shared(sign.guest)
+            sign.guest.run("udevadm trigger --settle -s gpio -s i2c-dev")
+
+    def test_a_module_that_the_kernel_lacks_does_not_fail_the_boot(self, sign):
+        """The guest has no index of modules, so both are missing."""
+        loader = "/lib/systemd/systemd-modules-load /usr/lib/modules-load.d/lvsvc.conf"
+        assert "uleds" in sign.guest.run(f"SYSTEMD_LOG_TARGET=console {loader}")
+
     def test_the_nodes_are_visible_outside_the_sandbox(self, sign):
         sign.guest.run(f"{MEMBER} sh -c 'echo 77 >{NODE}'")
         assert sign.guest.run(f"{STRANGER} cat {NODE}") == "77\n"
@@ -211,10 +232,15 @@ def test_the_init_script_with_busybox_and_no_udev(kernel_image, root):
     with Guest(kernel_image, TREE) as guest:
         sign, script = Sign(guest), "/etc/init.d/S50lvsvc"
         guest.run(f"""rm /usr/bin/lvsvc; cp -r {root}/usr {root}/etc /; useradd -rU lvsvc
-            ln -sf /bin/busybox /usr/local/bin/start-stop-daemon""")
+            ln -sf /bin/busybox /usr/local/bin/start-stop-daemon
+            chgrp dialout /dev/gpiochip* /dev/i2c-*; chmod 660 /dev/gpiochip* /dev/i2c-*
+            printf '#!/bin/sh\\necho $2 >>/run/modules' >/usr/local/bin/modprobe
+            chmod +x /usr/local/bin/modprobe""")
         guest.start_dbus()
         trace.start(guest)
         guest.run(f"{script} start")
+        assert guest.run("cat /run/modules").split() == ["spidev", "i2c-dev", "uleds"]
+        assert_shared(guest)
         sign.wait_for_nodes()
         for restart in f"{script} restart", "kill -9 $(cat /var/run/lvsvc.pid)":
             wait_for(lambda: guest.get("/buses/sign", "Bus.State") == "online")

@@ -16,6 +16,7 @@ def test_it_gives_the_whole_service(tmp_path, project):
     root = install(tmp_path, "-Doverlays=enabled")
     assert files(root) >= {
         "usr/bin/lvsvc",
+        "usr/lib/modules-load.d/lvsvc.conf",
         "usr/lib/systemd/system/lvsvc.service",
         "usr/lib/sysusers.d/lvsvc.conf",
         "usr/lib/udev/rules.d/99-lvsvc.rules",

@@ -67,7 +67,7 @@ def _check_line(subject: str, line: GpioLine, as_service: bool) -> Iterator[Find
 def _why_absent(bus: Bus) -> str:
     if bus.wiring.protocol == protocols.I2C:
         if not os.path.isdir("/sys/class/i2c-dev"):
-            return "load the module i2c-dev"
+            return "run `modprobe i2c-dev`; modules-load.d/lvsvc.conf loads it at boot"
         return "enable or plug in the adapter; `i2cdetect -l` lists those that there are"
     if not os.path.isdir("/sys/bus/spi/drivers/spidev"):
         return "enable SPI in the device tree, and load the module spidev"

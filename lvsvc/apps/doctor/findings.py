@@ -3,12 +3,11 @@
 import grp
 import os
 import pwd
-import stat
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-SERVICE_USER = "lvsvc"
+from lvsvc.apps.access import SERVICE_USER, may_use
 
 
 class Finding(NamedTuple):
@@ -35,13 +34,12 @@ def check_access(subject: str, path: str, as_service: bool) -> Iterator[Finding]
     user, may = "this user", os.access(path, os.R_OK | os.W_OK)
     with suppress(KeyError):
         if as_service:
-            account, status = pwd.getpwnam(SERVICE_USER), os.stat(path)
+            account = pwd.getpwnam(SERVICE_USER)
             groups = {
                 account.pw_gid,
                 *(g.gr_gid for g in grp.getgrall() if SERVICE_USER in g.gr_mem),
             }
-            shift = 6 if status.st_uid == account.pw_uid else 3 if status.st_gid in groups else 0
-            user, may = f"the user {SERVICE_USER}", stat.S_IMODE(status.st_mode) >> shift & 6 == 6
+            user, may = f"the user {SERVICE_USER}", may_use(path, account.pw_uid, groups)
     if not may:
-        fix = "install 99-lvsvc.rules, and run `udevadm trigger`"
+        fix = f"install 99-lvsvc.rules and run `udevadm trigger`, or `lvsvc claims --grant {path}`"
         yield problem(subject, f"{user} may not read and write {path}", fix)

@@ -5,7 +5,8 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from lvsvc.apps.doctor.findings import SERVICE_USER, Finding, check_access, ok, problem, warning
+from lvsvc.apps.access import SERVICE_USER
+from lvsvc.apps.doctor.findings import Finding, check_access, ok, problem, warning
 from lvsvc.board.model import Board
 from lvsvc.errors import Error
 from lvsvc.ipc.names import SERVICE
@@ -50,4 +51,8 @@ def check_uleds(board: Board, as_service: bool) -> Iterator[Finding]:
     if os.path.exists(uleds.DEVICE):
         yield from check_access("kernel LEDs", uleds.DEVICE, as_service)
     else:
-        yield problem("kernel LEDs", f"{uleds.DEVICE} is missing", "load the module uleds at boot")
+        fix = (
+            "run `modprobe uleds` and restart the service; modules-load.d/lvsvc.conf loads it at "
+            "boot. If the kernel lacks it, as the Raspberry Pi 5's does, remove kernel-led"
+        )
+        yield problem("kernel LEDs", f"{uleds.DEVICE} is missing", fix)

@@ -70,6 +70,7 @@ do_install:append() {
 FILES:${PN} += "\
     ${PYTHON_SITEPACKAGES_DIR}/lvsvc \
     ${datadir}/dbus-1 \
+    ${nonarch_libdir}/modules-load.d \
     ${nonarch_libdir}/sysusers.d \
     ${systemd_system_unitdir}/lvsvc*.service \
 "
@@ -108,4 +109,4 @@ RDEPENDS:${PN} += "\
     python3-tomllib \
     python3-xml \
 "
-RRECOMMENDS:${PN} += "kernel-module-i2c-dev kernel-module-spidev"
+RRECOMMENDS:${PN} += "kernel-module-i2c-dev kernel-module-spidev kernel-module-uleds"
