@@ -1,7 +1,6 @@
 """Finding and holding GPIO lines. No gpiochip is known by its number, which can change."""
 
 import glob
-import os
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -17,11 +16,10 @@ from lvsvc.transport.base import (
     ExhaustedError,
     device_error,
 )
+from lvsvc.transport.gpio_banks import find_line
 
 CONSUMER = "lvsvc"
 
-_TREE = "/sys/firmware/devicetree/base"
-_LINES_PER_BANK = 32
 _DRIVES = {"open-drain": Drive.OPEN_DRAIN, "open-source": Drive.OPEN_SOURCE}
 _BIASES = {"pull-up": Bias.PULL_UP, "pull-down": Bias.PULL_DOWN}
 
@@ -33,7 +31,8 @@ class Location(NamedTuple):
 
 def locate(line: GpioLine) -> Location:
     if line.name.startswith("/") and line.offset is not None:
-        return _locate_in_tree(line.name, line.offset)
+        name, offset = find_line(line.name, line.offset)
+        return Location(f"/dev/{name}", offset)
     found, closed = [], []
     for path in sorted(glob.glob("/dev/gpiochip*")):
         try:
@@ -56,19 +55,6 @@ def locate(line: GpioLine) -> Location:
             f"GPIO {line} not found; it may be on {', '.join(closed)}, closed to us"
         )
     raise DeviceGoneError(f"there is no GPIO line {line}; gpioinfo lists the lines")
-
-
-def _locate_in_tree(node: str, offset: int) -> Location:
-    folders = glob.glob("/sys/bus/gpio/devices/gpiochip*")
-    chips = [
-        os.path.basename(f) for f in folders if os.path.realpath(f"{f}/of_node") == _TREE + node
-    ]
-    chips.sort(key=lambda name: int(name.removeprefix("gpiochip")))
-    # Some controllers make a gpiochip of each bank.
-    bank, offset = divmod(offset, _LINES_PER_BANK) if len(chips) > 1 else (0, offset)
-    if bank >= len(chips):
-        raise DeviceGoneError(f"the GPIO controller {node} has no gpiochip")
-    return Location(f"/dev/{chips[bank]}", offset)
 
 
 def _settings(line: GpioLine, high: bool) -> gpiod.LineSettings:

@@ -7,6 +7,7 @@ from typing import TypeAlias
 from lvsvc.board.problems import Problem
 from lvsvc.board.section import Entry, Section
 from lvsvc.board.tree.node import BadProperty, Node
+from lvsvc.board.tree.specifiers import read_specifier
 from lvsvc.text import suggest
 
 # From a node and a property's name to keys and their values.
@@ -15,7 +16,6 @@ Table: TypeAlias = Mapping[str, tuple[str, Reader]]
 
 # The bits of a GPIO specifier's last cell.
 _ACTIVE_LOW, _SINGLE_ENDED, _OPEN_DRAIN, _PULL_UP, _PULL_DOWN = 1, 2, 4, 16, 32
-_ALLWINNER_LINES_PER_BANK = 32
 
 
 def number(key: str, divisor: int = 1, signed: bool = False) -> tuple[str, Reader]:
@@ -36,7 +36,7 @@ def flag(key: str, value: object) -> tuple[str, Reader]:
 
 def gpio(key: str, polarity_key: str | None = None) -> tuple[str, Reader]:
     def read(node: Node, name: str) -> Mapping[str, object]:
-        line, bits = _specifier(node, name)
+        line, bits = read_specifier(node, name)
         flags = [
             flag for flag, bit in (("pull-up", _PULL_UP), ("pull-down", _PULL_DOWN)) if bits & bit
         ]
@@ -52,24 +52,6 @@ def gpio(key: str, polarity_key: str | None = None) -> tuple[str, Reader]:
         }
 
     return key, read
-
-
-def _specifier(node: Node, name: str) -> tuple[str, int]:
-    phandle, *cells = node.cells(name)
-    controller = node.root.by_phandle.get(phandle)
-    if controller is None or "gpio-controller" not in controller:
-        raise BadProperty("points at no enabled GPIO controller", "use a gpio-controller node")
-    count = int.from_bytes(controller.raw("#gpio-cells"))
-    if len(cells) != count:
-        raise BadProperty(
-            f"is not one line of {controller.path}", f"give a phandle and {count} cells"
-        )
-    if count == 3 and controller.compatibles[0].startswith("allwinner,"):
-        cells = [cells[0] * _ALLWINNER_LINES_PER_BANK + cells[1], cells[2]]
-    if len(cells) not in (1, 2):
-        remedy = "remove it, and name the line in a board file"
-        raise BadProperty(f"only the kernel knows what the cells of {controller.path} mean", remedy)
-    return f"{controller.path}:{cells[0]}", [*cells, 0][1]
 
 
 RESET: Table = {
