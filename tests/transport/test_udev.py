@@ -65,4 +65,4 @@ def test_libudev_is_found_without_ldconfig_or_a_compiler():
         ctypes.util.find_library = lambda name: None
         from lvsvc.transport import udev
         udev.new_context()"""
-    subprocess.run([sys.executable, "-c", script], check=True)
+    subprocess.run([sys.executable, "-P", "-c", script], check=True)
