@@ -165,7 +165,7 @@ static void play_clip(struct lv_layer *layer, struct lv_range range, int64_t now
 				 now_ns - (int8_t)next() * 9,
 				 next() & 1 };
 	lv_mixer_write(&b.mixer, layer, range, frames,
-		       &(struct lv_options){ next(), next(), 0, false, &clip }, now_ns);
+		       &(struct lv_options){ next(), next(), 0, false, next(), &clip }, now_ns);
 }
 
 static void call(int64_t now_ns, int sender_fd)
@@ -189,7 +189,7 @@ static void call(int64_t now_ns, int sender_fd)
 	case 0:
 		lv_mixer_write(
 			&b.mixer, layer, range, bytes,
-			&(struct lv_options){ next() * 9, next() * 9, next() % 3, false, NULL },
+			&(struct lv_options){ next() * 9, next() * 9, next() % 3, false, 0, NULL },
 			now_ns);
 		break;
 	case 1:
