@@ -73,3 +73,20 @@ def test_stop_is_quiet_if_the_service_ends_just_before_the_signal(script, tmp_pa
     )
     script.stand_in("sleep", "")
     assert script.run("stop") == (0, "")
+
+
+def test_stop_asks_a_slow_service_only_once(script, tmp_path):
+    signals = tmp_path / "signals"
+    slow = f"trap 'echo TERM >>{signals}' TERM; echo ready; while :; do sleep 0.01; done"
+    with subprocess.Popen(["sh", "-c", slow], stdout=subprocess.PIPE) as service:
+        try:
+            service.stdout.readline()
+            for name in "lvsvc.pid", "lvsvc-supervisor.pid":
+                (tmp_path / "var/run" / name).write_text(f"{service.pid}\n")
+            sleep = shutil.which("sleep")
+            script.stand_in("sleep", f"until [ -s {signals} ]; do {sleep} 0.01; done; {sleep} 0.05")
+            assert script.run("stop") == (0, "")
+            assert service.wait(timeout=10) == -9
+        finally:
+            service.kill()
+    assert signals.read_text() == "TERM\n"
