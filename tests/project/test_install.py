@@ -34,4 +34,4 @@ def test_pip_install(repository, tmp_path, kind):
         [source] = (tmp_path / "dist").iterdir()
     run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")
     run(sys.executable, "-m", "pip", "--python", tmp_path / "venv/bin/python", "install", source)
-    assert ". @ @ @ @ @ ." in run(tmp_path / "venv/bin/lvsvc", "demo", cwd="/")
+    assert ". @ @ @ @ . . . @ . . . @ @ @ @ ." in run(tmp_path / "venv/bin/lvsvc", "demo", cwd="/")
