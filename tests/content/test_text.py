@@ -157,7 +157,7 @@ def test_pcf_fonts():
         pictures("営業中", 40, 16, font=X11 / "k14.pcf.gz")
 
 
-@pytest.mark.parametrize("data", [b"", b"words", BDF[:200], gzip.compress(BDF)[:50]])
+@pytest.mark.parametrize("data", [b"", b"words", BDF[:200], gzip.compress(BDF, mtime=0)[:50]])
 def test_a_damaged_font(tmp_path, data):
     (tmp_path / "font").write_bytes(data)
     with pytest.raises(Error, match="cannot use the font"):
