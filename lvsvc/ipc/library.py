@@ -159,7 +159,7 @@ def send(connection: Any, message: Any) -> None:
         close_descriptors(message)
         return
     try:
-        if NAME == "dbus_next" and _holds_nul(message.body):
+        if _holds_nul(message.body):
             raise ValueError("D-Bus cannot carry a string with a NUL character")
         connection.send(message).add_done_callback(sent)
     except BaseException:
@@ -174,7 +174,7 @@ def close_descriptors(message: Any) -> None:
 
 
 def _holds_nul(value: object) -> bool:
-    """Look for a string with a NUL, which dbus-next would send, making the broker hang up."""
+    """Look for a string with a NUL, which the libraries may send, making the broker hang up."""
     if isinstance(value, dict):
         return _holds_nul([*value, *value.values()])
     if isinstance(value, list | tuple):
