@@ -16,8 +16,8 @@ from support.wired import Wired  # noqa: E402
 QUICK = tuple(
     f"tests/{start}"
     for start in (
-        *("board/", "chips/", "client/", "engine/", "protocols/", "sim/", "transport/"),
-        *("content/test_effects", "content/test_text"),
+        *("board/test_checks", "board/test_files", "chips/", "engine/", "protocols/", "sim/"),
+        *("client/test_colors", "client/test_imports", "content/test_effects"),
         *("project/test_doc", "project/test_family_names"),
     )
 )
