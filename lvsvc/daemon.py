@@ -31,6 +31,7 @@ from lvsvc.transport.trace import Traced
 log = logging.getLogger(__name__)
 
 RESTART_SIGNAL = signal.SIGUSR1
+_STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, RESTART_SIGNAL)
 
 
 class Settings(NamedTuple):
@@ -58,7 +59,7 @@ class Daemon:
     async def run(self) -> None:
         """Returns after a signal to stop. Raises Error if the service cannot go on."""
         loop = asyncio.get_running_loop()
-        for number in signal.SIGTERM, signal.SIGINT, RESTART_SIGNAL:
+        for number in _STOP_SIGNALS:
             loop.add_signal_handler(number, self._on_signal, number)
         signal.signal(signal.SIGHUP, signal.SIG_IGN)  # until there is a board to reload
         try:
@@ -66,6 +67,11 @@ class Daemon:
                 await self._serve()
         except _SignalledError:
             pass
+        finally:
+            # asyncio closes the socket that signals wake it through before it lets go of them.
+            for number in *_STOP_SIGNALS, signal.SIGHUP:
+                loop.remove_signal_handler(number)
+                signal.signal(number, signal.SIG_IGN)
 
     def _on_signal(self, number: int) -> None:
         self._expects_restart = number == RESTART_SIGNAL
