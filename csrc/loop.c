@@ -43,7 +43,7 @@ void lv_loop_plan(struct lv_loop *loop, uint64_t paused)
 	int64_t now_ns = lv_now_ns();
 	int64_t next_ns =
 		lv_mixer_mix(mixer, (struct lv_range){ 0, mixer->led_count }, levels, now_ns);
-	float master = lv_mixer_master(mixer, now_ns, &next_ns);
+	float master = lv_mixer_dimming(mixer, now_ns, &next_ns);
 	int64_t clip_ns = later(mixer->next_clip_frame_ns, now_ns + LEAST_CLIP_STEP_NS);
 	uint64_t unsent_frames = mixer->unsent_frames;
 

@@ -13,7 +13,7 @@ void lv_mixer_init(struct lv_mixer *mixer)
 	pthread_mutexattr_settype(&attributes, PTHREAD_MUTEX_RECURSIVE);
 	pthread_mutex_init(&mixer->mutex, &attributes);
 	pthread_mutexattr_destroy(&attributes);
-	mixer->master = 255;
+	mixer->master.to = mixer->daylight.to = 1;
 	for (uint32_t led = 0; led < mixer->led_count; led++)
 		memset(mixer->class_leds[led].intensities, 255, LV_MAX_COLORS);
 }
@@ -304,24 +304,13 @@ size_t lv_mixer_clip_ids(struct lv_mixer *mixer, uint32_t *ids)
 	return count;
 }
 
-float lv_mixer_master(struct lv_mixer *mixer, int64_t now_ns, int64_t *next_ns)
+float lv_mixer_dimming(struct lv_mixer *mixer, int64_t now_ns, int64_t *next_ns)
 {
 	lv_mixer_lock(mixer);
-	float from = mixer->master_fade.from[0];
-	float level =
-		from + (mixer->master - from) * progress(&mixer->master_fade, now_ns, next_ns);
+	float factor = lv_dimmer_factor(&mixer->master, now_ns, next_ns) *
+		       lv_dimmer_factor(&mixer->daylight, now_ns, next_ns);
 	lv_mixer_unlock(mixer);
-	return level / 255;
-}
-
-void lv_mixer_set_master(struct lv_mixer *mixer, uint8_t level, int64_t fade_ns, int64_t now_ns)
-{
-	lv_mixer_lock(mixer);
-	uint8_t shown = (uint8_t)(255 * lv_mixer_master(mixer, now_ns, &(int64_t){ 0 }) + 0.5f);
-
-	mixer->master_fade = (struct lv_fade){ now_ns, fade_ns, { shown } };
-	mixer->master = level;
-	lv_mixer_unlock(mixer);
+	return factor;
 }
 
 /* Of many blinking LEDs, only a few change in each frame. */

@@ -8,6 +8,7 @@
 
 #include "class_led.h"
 #include "clip.h"
+#include "dimmer.h"
 
 enum { LV_MAX_LAYERS = 128 };
 
@@ -59,8 +60,7 @@ struct lv_mixer {
 	struct lv_layer *layers[LV_MAX_LAYERS];
 	size_t layer_count;
 
-	uint8_t master;
-	struct lv_fade master_fade;
+	struct lv_dimmer master, daylight;
 
 	/* 0 while no fade, time-out or pattern needs looking at; else when the known ones end. */
 	int64_t moving_until_ns;
@@ -117,10 +117,9 @@ bool lv_mixer_end_other_clips(struct lv_mixer *mixer, struct lv_layer *layer,
 /* Lists the clips that are in use, some more than once. `ids` needs room for every cell. */
 size_t lv_mixer_clip_ids(struct lv_mixer *mixer, uint32_t *ids);
 
-void lv_mixer_set_master(struct lv_mixer *mixer, uint8_t level, int64_t fade_ns, int64_t now_ns);
-
-/* From 0 to 1. Lowers *next_ns to when it changes next. */
-float lv_mixer_master(struct lv_mixer *mixer, int64_t now_ns, int64_t *next_ns);
+/* The master brightness times the daylight, from 0 to 1. Lowers *next_ns to when it changes next.
+ */
+float lv_mixer_dimming(struct lv_mixer *mixer, int64_t now_ns, int64_t *next_ns);
 
 /* Applies the time-outs, and fills in the frame. Returns when it changes next, or INT64_MAX. */
 int64_t lv_mixer_mix(struct lv_mixer *mixer, struct lv_range range, uint8_t *levels,

@@ -187,13 +187,21 @@ class Mixer:
     @property
     def master(self) -> int:
         """Where the master brightness is, or is fading to."""
-        return int(self._c.master)
+        return round(255 * float(self._c.master.to))
 
     def set_master(self, level: int, fade_ns: int, now_ns: int) -> None:
-        lib.lv_mixer_set_master(self._c, level, fade_ns, now_ns)
+        with self.locked():
+            lib.lv_dimmer_set(ffi.addressof(self._c, "master"), level / 255, fade_ns, now_ns)
+
+    def set_daylight(self, factor: float, fade_ms: int) -> None:
+        """A factor from 0 to 1, beside the master brightness."""
+        with self.locked():
+            daylight = ffi.addressof(self._c, "daylight")
+            lib.lv_dimmer_set(daylight, factor, fade_ms * 1_000_000, time.monotonic_ns())
 
     def copy_master(self, other: "Mixer") -> None:
-        self._c.master, self._c.master_fade = other._c.master, other._c.master_fade
+        """With the daylight, and the fades of both."""
+        self._c.master, self._c.daylight = other._c.master, other._c.daylight
 
     def class_led(self, led: int) -> CoreClassLed:
         color_count = self._arrays["colors"][led]

@@ -199,7 +199,7 @@ static void call(int64_t now_ns, int sender_fd)
 		lv_mixer_release_owned(&b.mixer, 1 + next() % 2, now_ns);
 		break;
 	case 3:
-		lv_mixer_set_master(&b.mixer, next(), next() * 9, now_ns);
+		lv_dimmer_set(&b.mixer.master, next() / 255.0f, next() * 9, now_ns);
 		break;
 	case 4:
 		b.class_leds[led].pattern =
@@ -226,7 +226,7 @@ static void call(int64_t now_ns, int sender_fd)
 		break;
 	default:
 		CHECK(lv_mixer_mix(&b.mixer, b.route.range, bytes, now_ns) >= now_ns);
-		send_frame(bytes, lv_mixer_master(&b.mixer, now_ns, &(int64_t){ 0 }));
+		send_frame(bytes, lv_mixer_dimming(&b.mixer, now_ns, &(int64_t){ 0 }));
 	}
 }
 
