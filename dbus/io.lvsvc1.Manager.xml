@@ -106,6 +106,53 @@
     </method>
 
     <!--
+      The properties of every "bus", "chip" or "group": for each property an array, with one item
+      for each object. Chips also have BusName, and Flash's properties, which are 0 without a flash.
+    -->
+    <method name="ListParts">
+      <arg name="kind" type="s" direction="in"/>
+      <arg name="columns" type="a{sv}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QVariantMap"/>
+    </method>
+
+    <!--
+      What these names or globs stand for together: a kind, a name and the size of its frame. The
+      kind is all, group, bus, chip or led, or leds for a glob or for several targets. A call may
+      have 64 globs, of 256 characters each.
+    -->
+    <method name="FindTarget">
+      <arg name="targets" type="as" direction="in"/>
+      <arg name="target" type="(ssu)" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="LvsvcTarget"/>
+    </method>
+
+    <!--
+      FindTarget's result; then each different wiring, as colours and outputs; then the LEDs in the
+      order of the frame, in runs of one chip: its bus, its name, the LEDs' names, and the index of
+      each one's wiring.
+    -->
+    <method name="ListTargetLeds">
+      <arg name="targets" type="as" direction="in"/>
+      <arg name="leds" type="((ssu)a(asas)a(ssasau))" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="LvsvcTargetLeds"/>
+    </method>
+
+    <!-- Every layer, from the top, and how many LEDs of the targets show it. -->
+    <method name="ListTargetLayers">
+      <arg name="targets" type="as" direction="in"/>
+      <arg name="layers" type="a(su)" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="LvsvcTargetLayers"/>
+    </method>
+
+    <!-- Like Output.GetFrame, for any targets. -->
+    <method name="GetTargetFrame">
+      <arg name="targets" type="as" direction="in"/>
+      <arg name="levels" type="ay" direction="out">
+        <annotation name="org.gtk.GDBus.C.ForceGVariant" value="true"/>
+      </arg>
+    </method>
+
+    <!--
       Starts a scene of the board, or starts it again, and returns once it shows. The options
       are a layer's and loop b, and override the scene's own. It ends any other scene on its layer.
     -->
@@ -138,6 +185,11 @@
 
     <!-- A scene has been stopped, released or replaced, or has come to its end. -->
     <signal name="SceneEnded">
+      <arg name="name" type="s"/>
+    </signal>
+
+    <!-- A scene has been added, removed or made, or has failed or recovered. See ListScenes. -->
+    <signal name="SceneChanged">
       <arg name="name" type="s"/>
     </signal>
 

@@ -60,12 +60,12 @@ def from_rgb(colors: Sequence[str], rgb: bytes) -> bytes:
 
 
 def parse_rgb(text: str) -> bytes | None:
-    """Read a colour such as "orange", "#ff8000" or "#f80". Return None for anything else."""
+    """Read a colour such as "orange", "#ff8000", "008000" or "#f80", or else return None."""
     text = text.strip().lower()
     if found := re.fullmatch(r"#([0-9a-f]{3})", text):
         return bytes(int(digit, 16) * 17 for digit in found[1])
     if found := re.fullmatch(r"#?([0-9a-f]{6})", NAMED.get(text, text)):
-        return None if text.isdigit() else bytes.fromhex(found[1])
+        return bytes.fromhex(found[1])
     return None
 
 

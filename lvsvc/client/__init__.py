@@ -6,7 +6,7 @@ with Client() as leds:
     leds.set("rgb:status", "orange")
 """
 
-from lvsvc.client._client import Client
+from lvsvc.client._client import AsyncClient, Client
 from lvsvc.client._options import Options
 from lvsvc.client._records import (
     BusInfo,
@@ -17,6 +17,7 @@ from lvsvc.client._records import (
     LedInfo,
     SceneInfo,
     SimulatedOutput,
+    Status,
     TriggerInfo,
 )
 from lvsvc.client._stream import Stream
@@ -32,6 +33,7 @@ from lvsvc.errors import (
 )
 
 __all__ = [
+    "AsyncClient",
     "BusInfo",
     "BusyError",
     "ChipInfo",
@@ -49,6 +51,7 @@ __all__ = [
     "Options",
     "SceneInfo",
     "SimulatedOutput",
+    "Status",
     "Stream",
     "TriggerInfo",
     "UnavailableError",

@@ -6,7 +6,9 @@ import select
 import socket
 import threading
 import time
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from weakref import WeakSet
 
 from lvsvc.client._reopening import Opener
 from lvsvc.errors import Error, UnavailableError
@@ -152,3 +154,29 @@ class LastingLink(Link):
             self._poller.unregister(old)
         with suppress(ValueError):  # the owner has just closed it
             self._poller.register(fresh, select.EPOLLRDHUP)
+
+
+class LastingLinks:
+    """The links of one client."""
+
+    def __init__(self) -> None:
+        self._links = WeakSet[LastingLink]()
+        self._lock = threading.Lock()
+
+    def add(self, link: LastingLink) -> None:
+        """Know of a link for as long as it lives."""
+        with self._lock:
+            self._links.add(link)
+
+    @contextmanager
+    def ending(self) -> Iterator[None]:
+        """Around a call that can end streams, so that their very next `send` raises.
+
+        A link's own thread would first have to ask whether the service has restarted.
+        """
+        with self._lock:
+            links = [link for link in self._links if link.is_connected]
+        yield
+        for link in links:
+            if not link.is_connected:
+                link.end("the service has ended it")

@@ -116,3 +116,20 @@ class SimulatedOutput:
 
     duty: int  # in 256ths
     microamps: int  # while it is on
+
+
+@dataclass(frozen=True)
+class Status:
+    """The service at one moment, as `follow` reports it. While it is away, the rest is empty.
+
+    `started_scenes` and `ended_scenes` name those that have done so since the previous status,
+    however briefly they ran. `scenes` tells which are running now.
+    """
+
+    is_running: bool
+    brightness: int = 0
+    buses: tuple[BusInfo, ...] = ()
+    chips: tuple[ChipInfo, ...] = ()
+    scenes: tuple[SceneInfo, ...] = ()
+    started_scenes: tuple[str, ...] = ()
+    ended_scenes: tuple[str, ...] = ()

@@ -1,6 +1,8 @@
 """Finds out why the service closed a stream, and opens it again if the service has restarted."""
 
+import asyncio
 import logging
+import os
 import socket
 import threading
 import time
@@ -28,15 +30,22 @@ class Opener:
         self._is_transient = "transient" in options and options["transient"].value
         self._server: Instance | None = None
 
-    def open(self, connection: Connection) -> socket.socket:
+    async def open(self, connection: Connection) -> socket.socket:
         """Open the stream, and note which process serves it."""
-        fd = connection.call(self._path, "Output.OpenStream", "a{sv}", self._options)
+        opening = asyncio.ensure_future(
+            connection.call(self._path, "Output.OpenStream", "a{sv}", self._options)
+        )
+        try:
+            fd = await asyncio.shield(opening)
+        except asyncio.CancelledError:
+            opening.add_done_callback(_close_unwanted)
+            raise
         with ExitStack() as undo:
             opened = undo.enter_context(socket.socket(fileno=fd))
             opened.set_inheritable(False)
             self._server = None
             with suppress(UnavailableError):
-                self._server = connection.instance()
+                self._server = await connection.instance()
             undo.pop_all()
         return opened
 
@@ -56,7 +65,7 @@ class Opener:
                     if connection.is_closed:  # a stream may outlive its client
                         connection = Connection(connection.address)
                         stack.callback(connection.close)
-                    if opened := self._attempt(connection):
+                    if opened := connection.run(self._attempt(connection)):
                         log.info("the stream is open again")
                         return opened
                 if waited_s > _LOG_AFTER_S and not has_logged:
@@ -65,20 +74,26 @@ class Opener:
                 ended.wait(_EAGER_PAUSE_S if waited_s < _EAGER_S else _PATIENT_PAUSE_S)
         return None
 
-    def _attempt(self, connection: Connection) -> socket.socket | None:
-        if not (server := connection.instance()):
+    async def _attempt(self, connection: Connection) -> socket.socket | None:
+        if not (server := await connection.instance()):
             return None
         try:
             get = f"{names.PROPERTIES}.Get"
-            size = connection.call(self._path, get, "ss", "", "FrameSize", to=server.name).value
-            if size != self._frame_size:
+            reply = await connection.call(self._path, get, "ss", "", "FrameSize", to=server.name)
+            if (size := reply.value) != self._frame_size:
                 raise Error(f"its target now takes {size} levels")
             if server != self._server:
-                return self.open(connection)
+                return await self.open(connection)
         except Error:
             # A refusal counts only if the process that gave it is still there.
-            if connection.instance() == server:
+            if await connection.instance() == server:
                 raise
             return None
         # A service that is stopping keeps its streams open until it exits.
         raise Error("the service has ended it")
+
+
+def _close_unwanted(opening: "asyncio.Future[int]") -> None:
+    """Its caller has been cancelled, and the open stream would hold its layer for ever."""
+    if not opening.cancelled() and not opening.exception():
+        os.close(opening.result())

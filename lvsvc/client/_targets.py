@@ -1,13 +1,13 @@
-"""Finds the group, bus, chip or LEDs that a target stands for."""
+"""Targets as a caller gives them, and as the service has found them."""
 
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import NamedTuple, TypeAlias
 
 from lvsvc.client._records import LedInfo
 from lvsvc.errors import InvalidArgsError
 from lvsvc.ipc import names
 from lvsvc.ipc.targets import ALL as ALL
-from lvsvc.ipc.targets import Directory, Part
 from lvsvc.text import quoted
 
 # A name or a glob, or several of them.
@@ -17,11 +17,11 @@ _PATHS = {"bus": names.bus_path, "chip": names.chip_path, "group": names.group_p
 
 
 class Target(NamedTuple):
-    """The board, a part of it or any choice of LEDs, with the LEDs that it holds."""
+    """The board, a part of it or any choice of LEDs."""
 
     kind: str  # "all", "group", "bus", "chip", "led", or "leds" for a glob or a list
     name: str
-    leds: list[LedInfo]
+    frame_size: int
 
     @property
     def is_object(self) -> bool:
@@ -40,21 +40,17 @@ class Target(NamedTuple):
         return _PATHS[self.kind](self.name) if self.kind in _PATHS else names.ROOT
 
 
-def resolve(
-    texts: Sequence[str],
-    leds: Sequence[LedInfo],
-    groups: Iterable[tuple[str, Sequence[str]]],
-    others: Iterable[Part] = (),
-) -> Target:
-    """Find a target by its names or globs. A prefix such as "chip/" settles an ambiguous name.
+def as_list(target: Targets) -> list[str]:
+    """Return the names and globs of a target."""
+    is_several = isinstance(target, Iterable) and not isinstance(target, str)
+    texts: list[object] = [*target] if is_several else [target]
+    found = [text for text in texts if isinstance(text, str)]
+    if len(found) != len(texts):
+        raise InvalidArgsError(f"a target is a name or a list of names, not {quoted(target)}")
+    return found
 
-    `others` holds the buses and chips that may have no LEDs.
-    """
-    by_name = {led.name: led for led in leds}
-    directory = Directory(((led.name, led.bus, led.chip) for led in leds), others)
-    for name, members in groups:
-        # A reload may have come between the two lists.
-        directory.set_group(name, (led for led in members if led in by_name))
-    part = directory.find(texts[0]) if len(texts) == 1 else None
-    found = [by_name[name] for name in directory.expand_all(texts)]
-    return Target(*(part or Part("leds", " ".join(texts))), found)
+
+def split(frame: bytes, leds: Sequence[LedInfo]) -> dict[str, bytes]:
+    """Return each LED's part of a frame."""
+    levels = iter(frame)
+    return {led.name: bytes(islice(levels, len(led.colors))) for led in leds}

@@ -4,7 +4,7 @@ from collections.abc import Awaitable
 from typing import Any
 
 from lvsvc import __version__
-from lvsvc.dbus import lists, options
+from lvsvc.dbus import lists, options, parts, targets
 from lvsvc.dbus.callers import Caller
 from lvsvc.dbus.objects import RootObject
 from lvsvc.dbus.output import play_clip
@@ -73,11 +73,17 @@ MANAGER = Interface(
         "ListLayers", lists.layers, output="a(sisbasas) layers", if_too_large="call ListLayerMaps"
     ),
     Method("ListLayerMaps", lists.layer_maps, output="(asa(sisbayay)) maps"),
+    Method("ListParts", parts.columns, "s kind", "a{sv} columns"),
+    Method("FindTarget", targets.find, "as targets", "(ssu) target"),
+    Method("ListTargetLeds", targets.leds, "as targets", "((ssu)a(asas)a(ssasau)) leds"),
+    Method("ListTargetLayers", targets.layers, "as targets", "a(su) layers"),
+    Method("GetTargetFrame", targets.frame, "as targets", "ay levels"),
     Method("StartScene", _start_scene, "s name, a{sv} options", wants_caller=True),
     Method("StopScene", _stop_scene, "s name, a{sv} options", wants_caller=True),
     Method("ListScenes", lambda root: [*root.director.describe()], output="a(ssss) scenes"),
     Signal("SceneStarted", "s name"),
     Signal("SceneEnded", "s name"),
+    Signal("SceneChanged", "s name"),
     Method("Reset", lambda root: root.engine.reset(list(root.engine.chips.values()))),
     Method("Reload", lambda root: root.reload()),
     Property("Version", "s", lambda root: __version__, emits="const"),

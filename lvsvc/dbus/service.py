@@ -80,6 +80,7 @@ class Service:
         root.engine.events.on_board_change = self._on_board_change
         root.director.on_start = partial(self._announcer.tell, MANAGER.name, "SceneStarted")
         root.director.on_end = partial(self._announcer.tell, MANAGER.name, "SceneEnded")
+        root.director.on_change = partial(self._announcer.tell, MANAGER.name, "SceneChanged")
 
     def _on_bus_change(self, name: str) -> None:
         if bus := self._root.engine.buses.get(name):

@@ -23,6 +23,7 @@ from lvsvc.engine.futures import Done, all_done
 from lvsvc.engine.inventory import RunningBus, RunningChip, RunningGroup, RunningLed
 from lvsvc.engine.runner import Runner
 from lvsvc.errors import InvalidArgsError
+from lvsvc.ipc.targets import Directory
 from lvsvc.mixer.class_led import ClassLed
 from lvsvc.mixer.layers import Layer, Options
 from lvsvc.mixer.spans import Target, whole
@@ -68,6 +69,10 @@ class Engine:
     @property
     def target(self) -> Target:
         return self._runner.inventory.target
+
+    @property
+    def directory(self) -> Directory:
+        return self._runner.inventory.directory
 
     def layers(self) -> list[Layer]:
         """From the top."""

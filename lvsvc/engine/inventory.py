@@ -1,15 +1,18 @@
 """The buses, chips, LEDs and groups of the running board, by name."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import NamedTuple
 
 from lvsvc.board.model import Board, Group, Led
+from lvsvc.board.targets import directory_of
 from lvsvc.board.triggers import Trigger
 from lvsvc.bus.contents import BusContents
 from lvsvc.bus.controller import BusController
 from lvsvc.chips.driver import Driver
 from lvsvc.chips.flash import Flash
 from lvsvc.core.mixer import LedRange
+from lvsvc.ipc.targets import Directory
 from lvsvc.mixer import led_state
 from lvsvc.mixer.class_led import ClassLed
 from lvsvc.mixer.spans import Span, Target, merged
@@ -122,6 +125,10 @@ class Inventory:
             group.name: RunningGroup(group, Target("group", group.name, self._spans(group.leds)))
             for group in board.groups
         }
+
+    @cached_property
+    def directory(self) -> Directory:
+        return directory_of(self.board)
 
     def target_of(self, led_names: Iterable[str]) -> Target:
         """Any LEDs of the board, in this order. Raises KeyError for one that is not there."""

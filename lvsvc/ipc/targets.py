@@ -1,4 +1,4 @@
-"""What a target's name or glob stands for. Board files and clients follow the same rules."""
+"""What a target's name or glob stands for. Board files and calls follow the same rules."""
 
 import fnmatch
 import re
@@ -27,10 +27,19 @@ class Part(NamedTuple):
     name: str
 
 
+def is_glob(text: str) -> bool:
+    return any(mark in text for mark in "*?[")
+
+
+def _without_prefix(text: str) -> tuple[Sequence[str], str]:
+    """The kinds of part that a name or a glob may stand for, and the rest of it."""
+    kind, slash, rest = text.partition("/")
+    return ([kind], rest) if slash and kind in _KINDS else (_KINDS, text)
+
+
 def _glob(text: str) -> tuple[Sequence[str], Callable[[str], object]]:
     """The kinds of part that a glob looks at, and its test for a name."""
-    kind, slash, rest = text.partition("/")
-    kinds, pattern = ([kind], rest) if slash and kind in _KINDS else (_KINDS, text)
+    kinds, pattern = _without_prefix(text)
     return kinds, re.compile(fnmatch.translate(pattern)).match
 
 
@@ -93,11 +102,8 @@ class Directory:
         """
         if part := self.find(text, skipped_groups):
             return self.leds_of(part)
-        if not any(mark in text for mark in "*?["):
-            what = "group, bus, chip or LED" if self._groups else "bus, chip or LED"
-            names = (p.name for p in self._parts if p.name not in skipped_groups)
-            advice = suggest(text, names, "`lvsvc list` names them")
-            raise UnknownTargetError(f"there is no {what} {quoted(text)}", advice)
+        if not is_glob(text):
+            raise self._unknown(text, skipped_groups)
         kinds, matches = _glob(text)
         parts = [
             p for p in self._parts if p.kind in kinds and p.kind != "group" and matches(p.name)
@@ -114,5 +120,14 @@ class Directory:
 
     def expand_all(self, texts: str | Iterable[str]) -> tuple[str, ...]:
         """The LEDs of one target or of several, in order, each LED once."""
-        texts = [texts] if isinstance(texts, str) else texts
+        texts = [texts] if isinstance(texts, str) else dict.fromkeys(texts)
         return tuple(dict.fromkeys(led for text in texts for led in self.expand(text)))
+
+    def _unknown(self, text: str, skipped_groups: Collection[str]) -> UnknownTargetError:
+        kinds, name = _without_prefix(text)
+        what = "group, bus, chip or LED" if self._groups else "bus, chip or LED"
+        if len(kinds) == 1:
+            what = kinds[0].replace("led", "LED")
+        names = (p.name for p in self._parts if p.kind in kinds and p.name not in skipped_groups)
+        advice = suggest(name, names, "`lvsvc list` names them")
+        return UnknownTargetError(f"there is no {what} {quoted(name)}", advice)

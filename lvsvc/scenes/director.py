@@ -33,6 +33,8 @@ class Director:
     def __init__(self, engine: Engine, keeper: Keeper | None, clock: "Clock | None" = None) -> None:
         self.on_start: Callable[[str], None] = lambda name: None
         self.on_end: Callable[[str], None] = lambda name: None
+        self.on_change: Callable[[str], None] = lambda name: None
+        self._announced: dict[str, tuple[str, bool, str]] = {}
         self._engine = engine
         self._keeper = keeper
         self._library = Library(engine, self._update)
@@ -213,6 +215,17 @@ class Director:
         if self._keeper:
             scheduled = self._schedule.scene, self._schedule.start_s
             self._keeper.keep(Memory((*self._runs.values(),), self._autostarted, *scheduled))
+        self._announce_changes()
+
+    def _announce_changes(self) -> None:
+        """Tell of scenes that have come, gone, been made or failed."""
+        before = self._announced
+        self._announced = now = {
+            name: (kind, state == "making", error) for name, kind, state, error in self.describe()
+        }
+        for name in before | now:
+            if before.get(name) != now.get(name):
+                self.on_change(name)
 
     def _advance(self, run: Run) -> int | None:
         """Returns when to look at the run again."""

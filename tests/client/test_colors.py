@@ -18,6 +18,7 @@ def led(colors):
         (RGB, "orange", [255, 165, 0]),
         (RGB, " #FF8000", [255, 128, 0]),
         (RGB, "ff8000", [255, 128, 0]),
+        (RGB, "008000", [0, 128, 0]),
         (RGB, "#f80", [255, 136, 0]),
         (RGB, "40%", [102] * 3),
         (RGB, "0.1%", [1] * 3),
@@ -35,7 +36,7 @@ def test_colours(colors, color, expected):
 
 
 @pytest.mark.parametrize(
-    "color", ["ornage", "256", "-1", "101%", "#ff80", "1,2", "", "nan%", "123456", 256, 0.5, (1, 2)]
+    "color", ["ornage", "256", "-1", "101%", "#ff80", "1,2", "", "nan%", "12345", 256, 0.5, (1, 2)]
 )
 def test_what_is_no_colour(color):
     with pytest.raises(InvalidArgsError):

@@ -107,9 +107,9 @@ def test_a_program_may_reconnect_for_itself(sign):
 
 def test_a_stream_makes_no_call_while_all_is_well(sign, monkeypatch):
     with sign.client.stream() as stream:
-        callers, run = set(), Connection._run
+        callers, run = set(), Connection.submit
         monkeypatch.setattr(
-            Connection, "_run", lambda *given: callers.add(threading.get_ident()) or run(*given)
+            Connection, "submit", lambda *given: callers.add(threading.get_ident()) or run(*given)
         )
         for level in range(1, 50):
             stream.send([level] * 24)

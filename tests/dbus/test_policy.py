@@ -17,6 +17,7 @@ pytestmark = pytest.mark.skipif(os.geteuid() != 0, reason="needs root, to become
 NOBODY, MEMBER = {"user": 65534, "group": 65534, "extra_groups": []}, {"user": 1, "group": 1}
 READING = {"GetFrame", "ListLeds", "ListScenes", "ListLayers", "ListTriggers", "GetOutputs"}
 READING |= {"ListGroups", "ListLayerMaps", "ListTriggerGroups"}
+READING |= {"ListParts", "FindTarget", "ListTargetLeds", "ListTargetLayers", "GetTargetFrame"}
 PATHS = {"Bus": "/buses/front", "Chip": "/chips/panel", "Flash": "/chips/panel"}
 
 
