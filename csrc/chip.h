@@ -8,6 +8,7 @@
 
 enum {
 	LV_OUTPUTS = 24,
+	LV_CURRENT_CODES = 32,
 	/* Every other register on its own, and every other group register. */
 	LV_MAX_WRITES_PER_PLAN = 19,
 	LV_UNUSED = -1
@@ -44,6 +45,12 @@ struct lv_chip_ops {
 	size_t (*plan)(const struct lv_chip *chip, const uint8_t *from, const uint8_t *to,
 		       struct lv_cost cost, struct lv_write *writes);
 
+	/*
+	 * Sets each output's mean current under these registers, as a part of its full scale, which
+	 * is the chip's set current with no dimming. Any thread may call this.
+	 */
+	void (*light)(const struct lv_chip *chip, const uint8_t *registers, float *parts);
+
 	/* How many registers, from the first, scale the current of several outputs. */
 	uint8_t scale_register_count;
 };
@@ -61,6 +68,8 @@ struct lv_chip {
 	bool paused; /* left out of plans */
 
 	uint8_t setup[4]; /* its family gives these a meaning */
+	float code_currents[LV_CURRENT_CODES]; /* of each current code, in any one unit */
+	uint32_t fixed_outputs; /* bit n is set if no current code affects output n */
 
 	uint8_t strobe_output;
 	uint8_t strobe_value; /* takes the place of that output's value while it is not 0 */

@@ -4,6 +4,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "light.h"
+
 #define BIT(n) (UINT64_C(1) << (n))
 
 /* A chip's mean current before its writes, after them, and at worst in between. */
@@ -134,6 +136,7 @@ bool lv_encoder_commit(struct lv_encoder *encoder, uint64_t failed)
 {
 	bool changed = false;
 
+	lv_shadows_lock();
 	for (size_t i = 0; i < encoder->chip_count; i++) {
 		struct lv_chip *chip = encoder->chips[i];
 
@@ -152,6 +155,7 @@ bool lv_encoder_commit(struct lv_encoder *encoder, uint64_t failed)
 				note_bounds(encoder, chip);
 		}
 	}
+	lv_shadows_unlock();
 	encoder->planned = 0;
 	return changed;
 }
@@ -159,7 +163,9 @@ bool lv_encoder_commit(struct lv_encoder *encoder, uint64_t failed)
 void lv_encoder_note_output(struct lv_encoder *encoder, struct lv_chip *chip, int output,
 			    uint8_t value)
 {
+	lv_shadows_lock();
 	chip->shadow[output] = chip->least[output] = value;
+	lv_shadows_unlock();
 	chip->most_ua[output] = value * chip->outputs[output].step_ua;
 	if (encoder->journal)
 		note_bounds(encoder, chip);

@@ -152,6 +152,13 @@
       </arg>
     </method>
 
+    <!-- Like Output.GetLight, for any targets. -->
+    <method name="GetTargetLight">
+      <arg name="targets" type="as" direction="in"/>
+      <arg name="light" type="aq" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QList&lt;ushort&gt;"/>
+    </method>
+
     <!--
       Starts a scene of the board, or starts it again, and returns once it shows. The options
       are a layer's and loop b, and override the scene's own. It ends any other scene on its layer.

@@ -37,6 +37,19 @@
     </method>
 
     <!--
+      The light that was last asked of the chips, after gamma, balance, dimming and limits. For
+      each level of the frame it is the output's mean current, worked out from the registers as
+      written. 65535 is full on at the chip's CurrentsMicroamp, or a strobe above that.
+
+      It never waits for a bus. A chip whose registers are unknown gives zeros, whatever it may
+      show: one that has failed, is offline, or is yet to be written after a reset or a reload.
+    -->
+    <method name="GetLight">
+      <arg name="light" type="aq" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QList&lt;ushort&gt;"/>
+    </method>
+
+    <!--
       A SOCK_SEQPACKET socket that takes one frame in each packet, on a layer of its own until it
       closes. The newest frame wins; a packet of the wrong size is dropped and counted.
 

@@ -156,5 +156,21 @@ static size_t plan(const struct lv_chip *chip, const uint8_t *from, const uint8_
 	return count;
 }
 
-static const struct lv_chip_ops ops = { pack, lower, plan, CURRENT_REGISTERS };
+/* Full scale is the current code in the chip's setup, at a duty of 100 %. */
+static void light(const struct lv_chip *chip, const uint8_t *registers, float *parts)
+{
+	for (int bank = 0; bank < CURRENT_REGISTERS; bank++) {
+		float current = chip->code_currents[registers[bank] & CURRENT_BITS] /
+				chip->code_currents[chip->setup[bank] & CURRENT_BITS];
+
+		for (int output = bank; output < LV_OUTPUTS; output += 3) {
+			bool is_full_on = registers[FULL_ON + bank] >> (output / 3) & 1;
+			float duty = is_full_on ? 1 : registers[DUTY + output] / 256.0f;
+
+			parts[output] = chip->fixed_outputs >> output & 1 ? duty : duty * current;
+		}
+	}
+}
+
+static const struct lv_chip_ops ops = { pack, lower, plan, light, CURRENT_REGISTERS };
 const struct lv_chip_ops *const lv_family_lv = &ops;

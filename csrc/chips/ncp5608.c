@@ -72,5 +72,12 @@ static size_t plan(const struct lv_chip *chip, const uint8_t *from, const uint8_
 	return count;
 }
 
-static const struct lv_chip_ops ops = { pack, lower, plan, 0 };
+/* The flash's full scale is the torch, so a strobe may lie above it. */
+static void light(const struct lv_chip *chip, const uint8_t *registers, float *parts)
+{
+	parts[BACKLIGHT] = (registers[BACKLIGHT] & BACKLIGHT_BITS) / chip->outputs[BACKLIGHT].top;
+	parts[FLASH] = registers[FLASH] / chip->outputs[FLASH].top;
+}
+
+static const struct lv_chip_ops ops = { pack, lower, plan, light, 0 };
 const struct lv_chip_ops *const lv_family_ncp5608 = &ops;

@@ -122,6 +122,15 @@ class Reading:
         return bytes(await self._service.manager("GetTargetFrame", "as", as_list(target)))
 
     @operation
+    async def get_light(self, target: Targets = ALL) -> list[int]:
+        """Return the light that was last asked of the chips, for each level of the target's frame.
+
+        Each value is a mean current after gamma, balance, dimming and limits, from 0 to 65535 for
+        the output's full scale. A chip that has failed or is offline gives zeros.
+        """
+        return list(await self._service.manager("GetTargetLight", "as", as_list(target)))
+
+    @operation
     async def get_leds(self, target: Targets = ALL) -> dict[str, bytes]:
         """Return the levels of each LED of the target, by the LED's name."""
         texts = as_list(target)

@@ -1,6 +1,6 @@
 """One chip as the core sees it: its outputs, its registers, and the current that it may draw."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from enum import IntEnum
 from functools import lru_cache
 from typing import Any
@@ -78,6 +78,11 @@ class CoreChip:
     def set_setup(self, setup: Sequence[int]) -> None:
         """The family's C file says what these bytes mean."""
         self._c.setup = list(setup)
+
+    def set_code_currents(self, currents: Sequence[float], fixed_outputs: Iterable[int]) -> None:
+        """Give each current code's current, in any one unit, and the outputs that ignore it."""
+        self._c.code_currents = list(currents)
+        self._c.fixed_outputs = sum(1 << output for output in fixed_outputs)
 
     def top(self, output: int) -> float:
         return float(self._c.outputs[output].top)

@@ -1,6 +1,7 @@
 """From a frame to the writes for the chips of one bus, within its limits."""
 
 import mmap
+from array import array
 from collections.abc import Collection, Sequence
 
 from lvsvc._core import ffi, lib
@@ -28,6 +29,8 @@ class Journal:
 class Encoder:
     def __init__(self, chips: Sequence[CoreChip], budget_ua: int | None, cost: Cost) -> None:
         self._own_chips = tuple(chips)
+        self._own_c_chips = ffi.new("struct lv_chip *[]", [chip._c for chip in chips])
+        self._frame_size = sum(chip._c.frame_size for chip in chips)
         self._journal: Journal | None = None
         self._c = encoder = ffi.new("struct lv_encoder *")
         encoder.cost, encoder.budget_ua = cost, budget_ua or 0
@@ -76,6 +79,13 @@ class Encoder:
     def note_output(self, chip: CoreChip, output: int, value: int) -> None:
         """Record that someone else wrote this output, whose register has the same index."""
         lib.lv_encoder_note_output(self._c, chip._c, output, value)
+
+    def light(self) -> "array[int]":
+        """What the registers ask of each channel, as in light.h. Any thread may call this."""
+        light = array("H", [0]) * self._frame_size
+        with ffi.from_buffer("uint16_t[]", light) as values:
+            lib.lv_light_read(self._own_c_chips, len(self._own_chips), values)
+        return light
 
     def encode(self, levels: bytes) -> list[Write]:
         """The writes for one frame, which then count as sent. A running bus uses a Loop."""

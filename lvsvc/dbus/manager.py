@@ -78,6 +78,7 @@ MANAGER = Interface(
     Method("ListTargetLeds", targets.leds, "as targets", "((ssu)a(asas)a(ssasau)) leds"),
     Method("ListTargetLayers", targets.layers, "as targets", "a(su) layers"),
     Method("GetTargetFrame", targets.frame, "as targets", "ay levels"),
+    Method("GetTargetLight", targets.light, "as targets", "aq light"),
     Method("StartScene", _start_scene, "s name, a{sv} options", wants_caller=True),
     Method("StopScene", _stop_scene, "s name, a{sv} options", wants_caller=True),
     Method("ListScenes", lambda root: [*root.director.describe()], output="a(ssss) scenes"),

@@ -1,7 +1,7 @@
 """The D-Bus interface io.lvsvc1.Output: frames and streams for a chip, a bus or the board."""
 
 import socket
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Sequence
 from typing import Any
 
 from lvsvc.dbus import options
@@ -20,6 +20,10 @@ def _set_frame(output: AnyObject, levels: bytes, given: dict[str, Any], caller: 
 
 def _get_frame(output: AnyObject) -> bytes:
     return output.engine.get_frame(output.target)
+
+
+def _get_light(output: AnyObject) -> Sequence[int]:
+    return output.engine.get_light(output.target)
 
 
 def _open_stream(output: AnyObject, given: dict[str, Any], caller: Caller) -> socket.socket:
@@ -57,6 +61,7 @@ OUTPUT = Interface(
     "io.lvsvc1.Output",
     Method("SetFrame", _set_frame, "ay levels, a{sv} options", wants_caller=True),
     Method("GetFrame", _get_frame, output="ay levels"),
+    Method("GetLight", _get_light, output="aq light"),
     Method("OpenStream", _open_stream, "a{sv} options", "h socket", wants_caller=True),
     Method("PlayClip", _play_clip, "h frames, au durations_us, a{sv} options", wants_caller=True),
     Method("Release", _release, "s layer, a{sv} options", wants_caller=True),

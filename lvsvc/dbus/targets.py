@@ -26,6 +26,10 @@ def frame(root: RootObject, texts: list[str]) -> bytes:
     return root.engine.get_frame(_resolve(root.engine, texts)[2])
 
 
+def light(root: RootObject, texts: list[str]) -> Sequence[int]:
+    return root.engine.get_light(_resolve(root.engine, texts)[2])
+
+
 def leds(root: RootObject, texts: list[str]) -> tuple[object, ...]:
     """Each wiring and each chip is named once, since a client takes long over every string."""
     part, names, target = _resolve(root.engine, texts)

@@ -90,6 +90,10 @@ class Engine:
     def get_frame(self, target: Target) -> bytes:
         return b"".join(span.mixer.mix(span.leds) for span in target.spans)
 
+    def get_light(self, target: Target) -> Sequence[int]:
+        """Each channel's mean current as last written, where 65535 is its full scale."""
+        return self._runner.inventory.light_of(target)
+
     def set_frame(self, target: Target, levels: bytes, options: Options = _PLAIN) -> Done:
         if len(levels) != target.size:
             expected = counted(target.size, "level")

@@ -1,6 +1,7 @@
 """The buses, chips, LEDs and groups of the running board, by name."""
 
-from collections.abc import Iterable
+from array import array
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -136,6 +137,16 @@ class Inventory:
 
     def _spans(self, led_names: Iterable[str]) -> tuple[Span, ...]:
         return merged(self.leds[name].span for name in dict.fromkeys(led_names))
+
+    def light_of(self, target: Target) -> Sequence[int]:
+        """Each bus is read once, however often the target returns to it."""
+        mixers = {span.mixer for span in target.spans}
+        by_mixer = {each: self.buses[each.bus_name].contents.encoder.light() for each in mixers}
+        light = array("H")
+        for span in target.spans:
+            start = span.mixer.size_of(LedRange(0, span.leds.first_led))
+            light += by_mixer[span.mixer][start : start + span.size]
+        return light
 
     def find(self, kind: str, name: str) -> Target | None:
         if kind == "board":

@@ -18,6 +18,7 @@ NOBODY, MEMBER = {"user": 65534, "group": 65534, "extra_groups": []}, {"user": 1
 READING = {"GetFrame", "ListLeds", "ListScenes", "ListLayers", "ListTriggers", "GetOutputs"}
 READING |= {"ListGroups", "ListLayerMaps", "ListTriggerGroups"}
 READING |= {"ListParts", "FindTarget", "ListTargetLeds", "ListTargetLayers", "GetTargetFrame"}
+READING |= {"GetLight", "GetTargetLight"}
 PATHS = {"Bus": "/buses/front", "Chip": "/chips/panel", "Flash": "/chips/panel"}
 
 

@@ -1,6 +1,7 @@
 """The LV5239TA and LV52511MNZ, which differ only in their rows of parts.py."""
 
 from collections.abc import Sequence
+from itertools import compress, count
 
 from lvsvc.board.model import Chip
 from lvsvc.chips.driver import Driver
@@ -22,6 +23,8 @@ class LvDriver(Driver):
         self._pwm_code = setup.pwm_code
         self._steps_ua = [setup.steps_ua(bank) for bank in range(3)]
         self._highest_code = setup.highest_code
+        fixed = [setup.has_fixed_currents or is_open for is_open in setup.open_drain_pins]
+        self.core.set_code_currents(setup.part.step_volts, compress(count(), fixed))
         balance = dict(zip(RGB, setup.white_balance, strict=True))
         for led in config.leds:
             for color, pin in zip(led.colors, led.outputs, strict=True):
