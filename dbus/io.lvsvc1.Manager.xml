@@ -216,5 +216,21 @@
 
     <!-- The master brightness; during a fade, the level at which it will end. -->
     <property name="Brightness" type="y" access="read"/>
+
+    <!--
+      The daylight factor in 255ths, which dims beside the master brightness; during a fade, the
+      value at which it will end. It is 255 on a board without [daylight].
+    -->
+    <property name="Daylight" type="y" access="read"/>
+
+    <!--
+      Each sensor's name as the board gives it, its unit ("lux" or "°C"), its latest reading in
+      thousandths of that, and why it has failed. The last is empty while it works; otherwise the
+      reading is 0.
+    -->
+    <property name="Sensors" type="a(ssis)" access="read">
+      <annotation name="org.qtproject.QtDBus.QtTypeName" value="LvsvcSensorList"/>
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
   </interface>
 </node>

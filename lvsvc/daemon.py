@@ -92,7 +92,8 @@ class Daemon:
         runner, persistent, runtime = await self._prepare_buses(board, simulator)
         engine = Engine(runner)
         director = Director(engine, runtime.scenes if runtime else None)
-        provisioner = Provisioner(source, runner, engine, director, simulator)
+        runtime_dir = settings.runtime_dir if runtime else None
+        provisioner = Provisioner(source, runner, engine, director, simulator, runtime_dir)
         self._stack.push_async_callback(lambda: provisioner.stop(self._expects_restart))
         if persistent:
             self._stack.push_async_callback(persistent.stop)
@@ -147,7 +148,7 @@ class Daemon:
         await _first_of(engine.events.crashed.wait(), library.disconnected(connection))
         self._expects_restart = True
         if engine.events.crashed.is_set():
-            raise Error("stopping for a restart, since a bus's thread crashed")
+            raise Error("stopping for a restart, since a bus's thread or a sensor's task crashed")
         raise UnavailableError("stopping for a restart, since the connection to D-Bus was lost")
 
     async def _unless_signalled(self, work: Coroutine[Any, Any, Any]) -> Any:

@@ -6,11 +6,13 @@ import gc
 import logging
 import signal
 from collections.abc import Callable, Coroutine
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from lvsvc.board.load import BoardSource
 from lvsvc.board.model import Board
 from lvsvc.board.problems import BoardError, Problem
+from lvsvc.chips import ambient_sensor_of
 from lvsvc.chips.cautions import BoardWarning, warnings_of
 from lvsvc.engine.engine import Engine
 from lvsvc.engine.futures import Done
@@ -19,6 +21,9 @@ from lvsvc.errors import Error
 from lvsvc.nodes.uleds import KernelLeds
 from lvsvc.scenes.director import Director
 from lvsvc.sim.simulator import Simulator
+
+if TYPE_CHECKING:
+    from lvsvc.sensors.follower import Follower
 
 log = logging.getLogger(__name__)
 
@@ -34,11 +39,14 @@ class Provisioner:
         engine: Engine,
         director: Director,
         simulator: Simulator | None,
+        runtime_dir: Path | None,
     ) -> None:
         self._source = source
         self._runner = runner
         self._director = director
         self._simulator = simulator
+        self._runtime_dir = runtime_dir
+        self._sensors: Follower | None = None
         self._kernel_leds = KernelLeds(engine)
         self._lock = asyncio.Lock()
         self._tasks: set[Done] = set()
@@ -54,6 +62,9 @@ class Provisioner:
         async with self._lock:
             if self._simulator is None:
                 self._watch_devices()
+            self._load_sensors(self._runner.inventory.board)
+            if self._sensors:
+                await self._sensors.start()
             await self._runner.start()
             await self._director.follow_board(reread=True)
             await self._kernel_leds.follow_board()
@@ -65,11 +76,21 @@ class Provisioner:
         await self._lock.acquire()
         await self._director.close()
         self._kernel_leds.stop()
+        if self._sensors:
+            self._sensors.stop(for_restart)
         for problem in await self._runner.stop(for_restart):
             log.error("%s", problem)
 
     def reload(self) -> Done:
         return self._spawn(self._reload())
+
+    def _load_sensors(self, board: Board) -> None:
+        """A service that never has a sensor does without their code."""
+        chips = (chip for bus in board.buses for chip in bus.chips)
+        if self._sensors is None and (board.daylight or any(map(ambient_sensor_of, chips))):
+            from lvsvc.sensors.follower import Follower
+
+            self._sensors = Follower(self._runner, self._runtime_dir)
 
     def _watch_devices(self) -> None:
         from lvsvc.transport import udev
@@ -103,6 +124,7 @@ class Provisioner:
         # On a copy, so that a later rescan does not apply the files of a reload that failed.
         source, before = copy.copy(self._source), self._runner.inventory.board
         board = await asyncio.to_thread(read, source)
+        self._load_sensors(board)
         try:
             self._wire_up(board)
             await self._runner.apply(board)

@@ -14,7 +14,9 @@ from lvsvc.text import decode_text, quoted, suggest
 
 MAX_FILE_BYTES = 1 << 20
 
-_TABLES = (*KINDS, "group", "scene", "schedule")
+# A board has only one of each of these, so they have no name. Each comes with an example line.
+_SINGLE_TABLES = {"schedule": '"07:00" = "day"', "daylight": 'sensor = "veml7700"'}
+_TABLES = (*KINDS, "group", "scene", *_SINGLE_TABLES)
 _UNDECODABLE = "\N{REPLACEMENT CHARACTER}"
 _WORD_PROCESSOR_MARKS = "\u2018\u2019\u201c\u201d\u2013\u2212\u00a0"
 
@@ -56,12 +58,12 @@ def _merge_file(path: Path, sections: dict[tuple[str, str], Section]) -> list[Pr
             remedy = suggest(kind, _TABLES, "put keys under [bus.NAME], [chip.NAME] or [led.NAME]")
             problems.append(Problem(file, kind, "unknown key", remedy))
             continue
-        if kind.lower() == "schedule":
+        if example := _SINGLE_TABLES.get(kind.lower()):
             if not isinstance(tables, dict):
-                remedy = 'write [schedule], in single brackets, above lines such as "07:00" = "day"'
+                remedy = f"write [{kind}], in single brackets, above lines such as {example}"
                 problems.append(Problem(file, kind, "must be a table", remedy))
                 continue
-            tables = {"": tables}  # there is only one, so it has no name
+            tables = {"": tables}
         if not isinstance(tables, dict) or not all(isinstance(t, dict) for t in tables.values()):
             remedy = f"write [{kind}.NAME], in single brackets, above its keys"
             problems.append(Problem(file, kind, f"each {kind} needs a named table", remedy))

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from lvsvc.board import counts, misplaced
 from lvsvc.board.build import build_board
+from lvsvc.board.daylight import read_daylight
 from lvsvc.board.family import Rules
 from lvsvc.board.files import read_files
 from lvsvc.board.groups import read_groups
@@ -94,6 +95,7 @@ def _combine(
 ) -> tuple[Board, list[Problem]]:
     groups = [table.copy() for table in tables if table.kind == "group" and not _is_idle(table)]
     shows = [table.copy() for table in tables if table.kind in ("scene", "schedule")]
+    daylight = next((table.copy() for table in tables if table.kind == "daylight"), None)
     tables = [table for table in tables if table.kind in KINDS]
     nodes = [section for branch in branches for section in branch.sections]
     skipped = [problem for branch in branches for problem in branch.problems]
@@ -119,6 +121,10 @@ def _combine(
     if shows:
         board = _with_scenes(board, shows)
         problems += [problem for section in shows for problem in section.problems]
+    if daylight:
+        misplaced.take_out(families, [daylight])
+        board = board._replace(daylight=read_daylight(daylight))
+        problems += daylight.problems
     if file_problems or problems:
         raise BoardError([*file_problems, *problems, *skipped])
     return board, list(dict.fromkeys(skipped))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from lvsvc.board import buses, chips, groups, leds
+from lvsvc.board import buses, chips, daylight, groups, leds
 from lvsvc.board.family import Rules
 from lvsvc.board.section import Section
 from lvsvc.text import quoted
@@ -13,10 +13,11 @@ _HOMES = {"bus": "the bus", "chip": "the chip", "led": "an LED", "group": "a gro
 def take_out(families: Sequence[Rules], sections: Iterable[Section]) -> None:
     """Report and remove them, so that no similar key of their table is suggested instead."""
     keys = {"bus": buses.KEYS, "chip": chips.keys(families), "led": leds.KEYS, "group": groups.KEYS}
+    keys["daylight"] = daylight.KEYS
     for section in sections:
         for key in [key for key in section.entries if key not in keys[section.kind]]:
             value = section.value(key)
-            if homes := [kind for kind in keys if key.replace("_", "-") in keys[kind]]:
+            if homes := [kind for kind in _HOMES if key.replace("_", "-") in keys[kind]]:
                 if section.kind in homes:
                     continue
                 owners = " or ".join(_HOMES[kind] for kind in homes)

@@ -206,11 +206,21 @@ class ScheduleEntry(NamedTuple):
     scene: str | None  # None for no scene
 
 
+class Daylight(NamedTuple):
+    sensor: str  # a name, a label or an absolute path
+    brightness_by_lux: tuple[tuple[float, float], ...]  # from dark to bright
+
+    @property
+    def levels(self) -> list[float]:
+        return [level for _, level in self.brightness_by_lux]
+
+
 class Board(NamedTuple):
     buses: tuple[Bus, ...]  # in name order
     groups: tuple[Group, ...] = ()  # in declared order
     scenes: tuple[Scene, ...] = ()  # in declared order
     schedule: tuple[ScheduleEntry, ...] = ()  # in the order of the week
+    daylight: Daylight | None = None
 
     @property
     def keeps_state(self) -> bool:

@@ -68,7 +68,7 @@ class Section:
         return key in self.entries
 
     def __str__(self) -> str:
-        if self.kind == "schedule":
+        if self.kind in ("schedule", "daylight"):
             return self.kind
         bare = re.fullmatch(r"[\w-]+", self.name, re.ASCII)
         return f"{self.kind}.{self.name if bare else quoted(self.name)}"

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from lvsvc.board.model import Chip
 from lvsvc.chips.family import AnyFamily
+from lvsvc.chips.heat import AmbientSensor
 from lvsvc.chips.lv.family import LvFamily
 from lvsvc.chips.ncp5608.family import Ncp5608Family
 from lvsvc.errors import NotSupportedError
@@ -45,6 +46,11 @@ def family_of(model: str) -> AnyFamily:
     if family := find_family(model):
         return family
     raise NotSupportedError(f"there is no chip model {quoted(model)}")
+
+
+def ambient_sensor_of(chip: Chip) -> AmbientSensor | None:
+    limit = family_of(chip.setup.model).heat_limit(chip.setup)
+    return limit.sensor if limit else None
 
 
 def make_driver(chip: Chip) -> "Driver":

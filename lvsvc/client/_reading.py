@@ -12,6 +12,7 @@ from lvsvc.client._records import (
     LayerInfo,
     LedInfo,
     SceneInfo,
+    SensorInfo,
     SimulatedOutput,
     TriggerInfo,
 )
@@ -113,8 +114,20 @@ class Reading:
     @operation
     async def get_brightness(self) -> int:
         """Return the master brightness, from 0 to 255."""
-        get = f"{names.PROPERTIES}.Get"
-        return int((await self._service.call(names.ROOT, get, "ss", "", "Brightness")).value)
+        return int(await self._root_property("Brightness"))
+
+    @operation
+    async def get_daylight(self) -> int:
+        """Return the daylight factor in 255ths. It is 255 on a board without a light sensor."""
+        return int(await self._root_property("Daylight"))
+
+    @operation
+    async def sensors(self) -> list[SensorInfo]:
+        """Return the board's sensors, each with its latest reading or its fault."""
+        return [
+            SensorInfo(name, unit, None if error else thousandths / 1000, error)
+            for name, unit, thousandths, error in await self._root_property("Sensors")
+        ]
 
     @operation
     async def get_frame(self, target: Targets = ALL) -> bytes:
@@ -145,6 +158,10 @@ class Reading:
         """Return what each chip's pins do, by chip. The service must run with --simulate."""
         chips = await self._service.call(names.ROOT, "Simulator.GetOutputs")
         return {name: list(map(SimulatedOutput, *columns)) for name, columns in chips.items()}
+
+    async def _root_property(self, name: str) -> Any:
+        get = f"{names.PROPERTIES}.Get"
+        return (await self._service.call(names.ROOT, get, "ss", "", name)).value
 
 
 def _group(values: dict[str, Any]) -> GroupInfo:

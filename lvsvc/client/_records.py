@@ -103,6 +103,19 @@ class SceneInfo:
 
 
 @dataclass(frozen=True)
+class SensorInfo:
+    """A sensor of the board. Its `unit` is "lux" or "°C".
+
+    While it has failed, `reading` is None and `error` says why.
+    """
+
+    name: str
+    unit: str
+    reading: float | None
+    error: str
+
+
+@dataclass(frozen=True)
 class TriggerInfo:
     """A running trigger, such as "timer", with its settings, such as "delay_on"."""
 

@@ -48,6 +48,13 @@ def _stop_scene(root: RootObject, name: str, given: dict[str, Any], caller: Call
     return root.director.stop(name, fade_ms if given else None)
 
 
+def _sensors(root: RootObject) -> list[tuple[str, str, int, str]]:
+    return [
+        (each.name, each.unit, 0 if each.error else round(1000 * (each.reading or 0)), each.error)
+        for each in root.engine.surroundings.sensors
+    ]
+
+
 MANAGER = Interface(
     "io.lvsvc1.Manager",
     Method("SetLeds", _set_leds, "a{say} levels_by_name, a{sv} options", wants_caller=True),
@@ -89,4 +96,6 @@ MANAGER = Interface(
     Method("Reload", lambda root: root.reload()),
     Property("Version", "s", lambda root: __version__, emits="const"),
     Property("Brightness", "y", lambda root: root.engine.brightness),
+    Property("Daylight", "y", lambda root: round(255 * root.engine.surroundings.daylight)),
+    Property("Sensors", "a(ssis)", _sensors, emits="false"),
 )

@@ -41,6 +41,7 @@ def _class_led(led: RunningLed) -> ClassLed:
 class Engine:
     def __init__(self, runner: Runner) -> None:
         self.events = runner.events
+        self.surroundings = runner.surroundings
         self._runner = runner
         self._layers = runner.layers
         self._streams = runner.streams

@@ -16,5 +16,7 @@ class Events:
         self.on_write: Callable[[], None] = lambda: None
         self.on_release: Callable[[str, Target], None] = lambda layer, target: None
         self.on_owner_gone: Callable[[int], None] = lambda owner: None
+        # After a reload has made new drivers, and before any bus has them.
+        self.on_new_chips: Callable[[], None] = lambda: None
         # After a reload has made new LEDs, and before any bus shows them.
         self.on_new_leds: Callable[[dict[str, RunningLed]], None] = lambda before: None

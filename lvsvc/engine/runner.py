@@ -17,6 +17,7 @@ from lvsvc.engine.events import Events
 from lvsvc.engine.futures import Done, all_done
 from lvsvc.engine.inventory import Inventory
 from lvsvc.engine.leaving import LeavingBuses
+from lvsvc.engine.surroundings import Surroundings
 from lvsvc.errors import Error, IoError
 from lvsvc.mixer.clips import ClipStore
 from lvsvc.mixer.layers import Layers
@@ -31,6 +32,7 @@ class Runner:
         self._platform = platform
         self._recorder = recorder
         self.events = Events()
+        self.surroundings = Surroundings()
         self.sequencer = Sequencer(platform)
         self.leaving = LeavingBuses(
             self._make_controller, recorder.forget_leaving if recorder else lambda *_: None
@@ -85,6 +87,11 @@ class Runner:
         for mixer in self.master, *self.layers.mixers:
             mixer.set_master(level, fade_ms * 1_000_000, now_ns)
 
+    def set_daylight(self, factor: float, fade_ms: int) -> None:
+        """Without a flush."""
+        for mixer in self.master, *self.layers.mixers:
+            mixer.set_daylight(factor, fade_ms)
+
     def ping(self) -> Done:
         return all_done(controller.submit() for controller in self._controllers)
 
@@ -109,6 +116,7 @@ class Runner:
         except (OSError, MemoryError, RuntimeError, ExhaustedError) as error:
             raise Error(f"the new board cannot be started: {str(error) or 'no memory'}") from None
         try:
+            self.events.on_new_chips()
             self.events.on_new_leds(before.leds)
             self.events.on_board_change()
         finally:

@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 VERSION = 2
 
 
-def _boot_id() -> str:
+def boot_id() -> str:
     with suppress(OSError):
         return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
     return ""
@@ -44,7 +44,7 @@ class RuntimeState:
         except OSError:
             self.close()
             raise BusyError(f"another lvsvc uses {runtime_dir}") from None
-        self._origin = {"boot_id": _boot_id(), "simulated": simulated}
+        self._origin = {"boot_id": boot_id(), "simulated": simulated}
         self.streams = StreamFiles(runtime_dir / "streams", self._origin)
         self.scenes = SceneFile(runtime_dir / "scenes.json", self._origin)
         self.clip_folder = runtime_dir / "clips"

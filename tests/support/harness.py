@@ -35,8 +35,12 @@ class Harness:
         self.engine = Engine(self.runner)
         if self._runtime:
             self.run(self._runtime.restore, self.runner)
+        self.before_start()
         self.run(self.runner.start)
         return self
+
+    def before_start(self):
+        """For a subclass that adds a part of the service."""
 
     def __exit__(self, *exception):
         with self._asyncio:

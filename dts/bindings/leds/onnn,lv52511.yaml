@@ -125,6 +125,12 @@ properties:
   onnn,ambient-millicelsius:
     description: The highest ambient temperature, for the heat limit.
 
+  onnn,ambient-sensor:
+    $ref: /schemas/types.yaml#/definitions/string
+    description:
+      The name, label or sysfs path of a hwmon, IIO or thermal sensor that the heat limit follows.
+      While it gives no reading, onnn,ambient-millicelsius holds.
+
   onnn,no-group-writes:
     type: boolean
     description: Never use the group registers of the LV52511MNZ.
@@ -183,6 +189,7 @@ required:
 
 dependencies:
   onnn,ambient-millicelsius: [ "onnn,output-drop-microvolt" ]
+  onnn,ambient-sensor: [ "onnn,ambient-millicelsius" ]
   onnn,output-drop-microvolt: [ "onnn,ambient-millicelsius" ]
 
 allOf:

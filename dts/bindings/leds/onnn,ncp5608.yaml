@@ -92,6 +92,12 @@ properties:
   onnn,ambient-millicelsius:
     description: The highest ambient temperature, for the heat limit.
 
+  onnn,ambient-sensor:
+    $ref: /schemas/types.yaml#/definitions/string
+    description:
+      The name, label or sysfs path of a hwmon, IIO or thermal sensor that the heat limit follows.
+      While it gives no reading, onnn,ambient-millicelsius holds.
+
 patternProperties:
   '^led@[01]$':
     type: object
@@ -114,6 +120,7 @@ required:
 
 dependencies:
   onnn,ambient-millicelsius: [ "onnn,output-drop-microvolt" ]
+  onnn,ambient-sensor: [ "onnn,ambient-millicelsius" ]
   onnn,output-drop-microvolt: [ "onnn,ambient-millicelsius" ]
 
 allOf:

@@ -1,15 +1,15 @@
-"""Running all of doctor's checks in order: the board, the service, each bus and the host."""
+"""Running doctor's checks in order: the board, the service, each bus, sensors and the host."""
 
 from collections.abc import Iterator
 from pathlib import Path
 
-from lvsvc.apps.doctor import bus_checks, host_checks
+from lvsvc.apps.doctor import bus_checks, host_checks, sensor_checks
 from lvsvc.apps.doctor.findings import Finding, ok, problem, warning
 from lvsvc.board.load import BoardSource
 from lvsvc.board.model import Board
 from lvsvc.board.problems import BoardError, Problem
 from lvsvc.chips import families
-from lvsvc.client import Client, Error
+from lvsvc.client import Client, Error, SensorInfo
 
 
 def _of_board(found: Problem) -> Finding:
@@ -25,11 +25,12 @@ def examine(config: Path | None, device_tree: Path | None, session: bool) -> Ite
         yield from map(_of_board, error.problems)
     yield from map(_of_board, source.skipped)
 
-    chip_errors = None
+    chip_errors, seen_sensors = None, list[SensorInfo]()
     try:
         with Client(session=session) as client:
             if client.is_running():
                 chip_errors = {chip.name: chip.last_error for chip in client.chips()}
+                seen_sensors = client.sensors()
                 yield ok("service", "it is running")
             else:
                 yield warning(
@@ -43,6 +44,7 @@ def examine(config: Path | None, device_tree: Path | None, session: bool) -> Ite
         yield from bus_checks.check_bus(bus, as_service, chip_errors)
         if reason := next(filter(None, ((chip_errors or {}).get(c.name) for c in bus.chips)), ""):
             yield warning(f"bus {bus.name}", f"the service says: {reason}", "see the lines above")
+    yield from sensor_checks.check_sensors(board, seen_sensors)
     if as_service:
         yield from host_checks.check_policy()
     yield from host_checks.check_fuse()

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from lvsvc.chips.family import Caution
-from lvsvc.chips.heat import ROOM_C, HeatLimit
+from lvsvc.chips.heat import ROOM_C, AmbientSensor, HeatLimit
 from lvsvc.chips.lv import parts
 from lvsvc.chips.lv.setup import LvSetup
 from lvsvc.text import milliamps
@@ -17,6 +17,7 @@ def heat_limit(setup: LvSetup) -> HeatLimit:
         tuple(switch_v if is_switch else sink_v for is_switch in setup.open_drain_pins),
         part.allowed_w(heat.ambient_c if heat else ROOM_C),
         is_assumed=heat is None,
+        sensor=AmbientSensor.of(heat, part.allowed_w),
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from lvsvc.chips.currents import highest_code
 from lvsvc.chips.family import Caution
-from lvsvc.chips.heat import ROOM_C, Heat, HeatLimit
+from lvsvc.chips.heat import ROOM_C, AmbientSensor, Heat, HeatLimit
 from lvsvc.chips.ncp5608 import parts
 from lvsvc.chips.ncp5608.setup import Ncp5608Setup
 
@@ -17,8 +17,13 @@ def _allowed_w(ambient_c: float) -> float:
 
 
 def heat_limit(setup: Ncp5608Setup) -> HeatLimit:
-    drop_v, ambient_c = setup.heat or Heat(parts.DROP_V[0], ROOM_C)
-    return HeatLimit((drop_v,) * len(parts.PINS), _allowed_w(ambient_c), setup.heat is None)
+    heat = setup.heat or Heat(parts.DROP_V[0], ROOM_C)
+    return HeatLimit(
+        (heat.output_drop_v,) * len(parts.PINS),
+        _allowed_w(heat.ambient_c),
+        is_assumed=setup.heat is None,
+        sensor=AmbientSensor.of(heat, _allowed_w),
+    )
 
 
 def max_strobe_ua(setup: Ncp5608Setup) -> int:
@@ -27,7 +32,7 @@ def max_strobe_ua(setup: Ncp5608Setup) -> int:
 
 
 def cautions(setup: Ncp5608Setup, full_load_ua: float) -> Iterator[Caution]:
-    drop_v, ambient_c = setup.heat or _LIKELY
+    drop_v, ambient_c, _ = setup.heat or _LIKELY
     allowed_w = _allowed_w(ambient_c)
 
     def excess(load_ua: float) -> str | None:
