@@ -5,6 +5,8 @@ from functools import lru_cache
 
 FULL_LIGHT = 65535
 
+_UNLIT_GREY = 40
+
 # How each colour of LED looks at full scale, in sRGB. Infrared is drawn as a dull red.
 _TINTS = {
     "red": "ff0000",
@@ -36,6 +38,12 @@ def to_srgb(colors_by_led: Iterable[Sequence[str]], light: Sequence[int]) -> lis
     if start != len(light):
         raise ValueError("the light does not fit the LEDs")
     return found
+
+
+def on_unlit(rgb: Sequence[int]) -> bytes:
+    """Return a colour to draw on black. An unlit LED is grey, and a dim one is never darker."""
+    grey = max(0, _UNLIT_GREY - max(rgb))
+    return bytes(level + grey for level in rgb)
 
 
 def to_linear(level: int) -> float:

@@ -1,17 +1,18 @@
-"""`lvsvc watch`: draws the LEDs in the terminal as they change."""
+"""`lvsvc watch`: draws the LEDs' light in the terminal as it changes, or prints their levels."""
 
 import json
 import math
-import shutil
 import time
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from itertools import islice
 
-from lvsvc.cli.options import chosen_surface
-from lvsvc.client import Client, LedInfo
-from lvsvc.content.layout import Layout
-from lvsvc.terminal.screen import Rgb, Screen, blend, dots
+from lvsvc.cli.options import Surface, chosen_surface
+from lvsvc.client import Client
+from lvsvc.light import to_srgb
+from lvsvc.terminal.fitting import Grid, by_chip, in_shape
+from lvsvc.terminal.screen import Screen
 from lvsvc.terminal.signals import end_like_ctrl_c
 
 _PERIOD_S = 0.05
@@ -20,58 +21,53 @@ _PERIOD_S = 0.05
 def run(arguments: Namespace) -> None:
     end_like_ctrl_c()
     with Client(session=arguments.session) as client, suppress(KeyboardInterrupt):
-        target, _, places = chosen_surface(arguments, client)
-        frames = _changes(client, target, arguments.seconds)
         if arguments.json:
-            for frame in frames:
-                print(json.dumps({led.name: list(levels) for led, levels in frame}), flush=True)
-            return
-        with Screen() as screen:
-            for frame in frames:
-                in_color = screen.in_color
-                screen.show(
-                    _laid_out(frame, places, in_color) if places else _by_chip(frame, in_color)
-                )
+            _print_levels(_polled(arguments, client, client.get_frame))
+        else:
+            _draw_light(_polled(arguments, client, client.get_light))
 
 
-def _changes(
-    client: Client, target: str, seconds: float | None
-) -> Iterator[list[tuple[LedInfo, bytes]]]:
-    """Yield each new frame. This polls, since the service sends no signal for a frame."""
-    end_s = time.monotonic() + (math.inf if seconds is None else seconds)
-    leds, last = client.leds(target), None
+def _polled(
+    arguments: Namespace, client: Client, read: Callable[[str], Sequence[int]]
+) -> Iterator[tuple[Surface, Sequence[int]]]:
+    """The service sends no signal for a frame."""
+    surface = chosen_surface(arguments, client)
+    end_s = time.monotonic() + (math.inf if arguments.seconds is None else arguments.seconds)
     while True:
-        frame = client.get_frame(target)
-        if len(frame) != sum(len(led.colors) for led in leds):
-            leds = client.leds(target)
-        elif frame != last:
-            last, levels = frame, iter(frame)
-            yield [(led, bytes(next(levels) for _ in led.colors)) for led in leds]
+        values = read(surface.target)
+        if len(values) == sum(len(led.colors) for led in surface.leds):
+            yield surface, values
+        else:
+            surface = chosen_surface(arguments, client)  # a reload has changed it
         if time.monotonic() >= end_s:
             return
         time.sleep(_PERIOD_S)
 
 
-def _laid_out(frame: list[tuple[LedInfo, bytes]], places: Layout, in_color: bool) -> list[str]:
-    cells = {
-        places.places[led.name]: dots([blend(led.colors, levels)], in_color)
-        for led, levels in frame
-        if led.name in places.places
-    }
-    return [
-        "".join(cells.get((x, y), "  ") for x in range(places.width)) for y in range(places.height)
-    ]
+def _print_levels(frames: Iterator[tuple[Surface, Sequence[int]]]) -> None:
+    last = None
+    for surface, frame in frames:
+        if frame != last:
+            last, levels = frame, iter(frame)
+            by_name = {led.name: [*islice(levels, len(led.colors))] for led in surface.leds}
+            print(json.dumps(by_name), flush=True)
 
 
-def _by_chip(frame: list[tuple[LedInfo, bytes]], in_color: bool) -> list[str]:
-    chips: dict[str, list[Rgb]] = {}
-    for led, levels in frame:
-        chips.setdefault(led.chip, []).append(blend(led.colors, levels))
-    name_width = max(map(len, chips), default=0)
-    most = max(map(len, chips.values()), default=0)
-    cells = [
-        f"{name:{name_width}} {dots(leds, in_color)}" + "  " * (most - len(leds))
-        for name, leds in chips.items()
-    ]
-    per_line = max(1, shutil.get_terminal_size().columns // (name_width + 2 * most + 2))
-    return [" ".join(cells[start : start + per_line]) for start in range(0, len(cells), per_line)]
+def _draw_light(frames: Iterator[tuple[Surface, Sequence[int]]]) -> None:
+    last = None
+    with Screen() as screen:
+        for surface, light in frames:
+            if (now := (light, screen.room)) != last:
+                last = now
+                screen.show(_lines(surface, light, screen))
+
+
+def _lines(surface: Surface, light: Sequence[int], screen: Screen) -> list[str]:
+    colors = zip(surface.leds, to_srgb((led.colors for led in surface.leds), light), strict=True)
+    if layout := surface.layout:
+        cells = {layout.places[led.name]: rgb for led, rgb in colors if led.name in layout.places}
+        return in_shape(Grid(layout.width, layout.height, cells), screen.room, screen.in_color)
+    chips: dict[str, list[bytes]] = {}
+    for led, rgb in colors:
+        chips.setdefault(led.chip, []).append(rgb)
+    return by_chip(chips, screen.room, screen.in_color)

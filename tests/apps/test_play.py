@@ -57,7 +57,7 @@ def test_a_file_of_coordinates_for_play_and_watch(serve, tmp_path, content):
     play(sign, "--layout", tmp_path / "leds.csv")
     assert sign.duties("tile")[:4] == [8, 0, 100, 100]
     drawn = sign.cli("watch", "--layout", tmp_path / "leds.csv", "--seconds", "0").stdout
-    assert drawn.splitlines()[:2] == ["=", "      ="]
+    assert drawn.splitlines()[:2] == ["*", "      *"]
 
 
 @pytest.mark.parametrize(
