@@ -1,5 +1,6 @@
 # In dependency order: cffi reads them as one text.
 core_headers = files(
+  'clock.h',
   'write.h',
   'chip.h',
   'chips/families.h',

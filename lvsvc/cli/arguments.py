@@ -174,6 +174,23 @@ def _add_content_commands(commands: Commands) -> None:
         )
 
 
+def _add_picture_command(commands: Commands) -> None:
+    summary = "save a scene as a PNG or a GIF; touches no device"
+    picture = commands.add("picture", "picture.run", summary, "config", "layout")
+    picture.add_argument("scene", help="its name in the board")
+    picture.add_argument("file", type=Path, help="ends in .png or .gif")
+    text = "the LEDs to draw (default: the shaped group that the scene lights, or else all)"
+    picture.add_argument("--target", help=text)
+    text = "seconds into the scene (default: 0, or for a PNG the brightest moment)"
+    picture.add_argument("--at", type=number(0, 3600), metavar="S", help=text)
+    text = "a GIF's length (default: once through, up to 60)"
+    picture.add_argument("--seconds", type=number(0.02, 600), metavar="N", help=text)
+    text = "the master, such as 40%% or 102 (default: the scene's, or else full)"
+    picture.add_argument("--brightness", metavar="LEVEL", help=text)
+    text = "from one LED to the next (default: 12)"
+    picture.add_argument("--led-pixels", type=whole(1, 200), default=12, metavar="N", help=text)
+
+
 def _add_bring_up_commands(commands: Commands) -> None:
     commands.add(
         "doctor",
@@ -225,6 +242,7 @@ def make_parser() -> argparse.ArgumentParser:
     _add_client_commands(commands)
     _add_show_commands(commands)
     _add_content_commands(commands)
+    _add_picture_command(commands)
     _add_bring_up_commands(commands)
     return parser
 

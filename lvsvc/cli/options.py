@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from lvsvc.client import Client, InvalidArgsError, LedInfo, Options
-from lvsvc.content.layout import Layout, from_file, grid
+from lvsvc.content.layout import Layout, Led, from_file, grid
 
 _LAYOUT_FLAGS = ("width", "height", "layout", "serpentine", "columns")
 
@@ -43,7 +43,7 @@ def layer_options(arguments: Namespace) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def chosen_layout(arguments: Namespace, leds: Sequence[LedInfo]) -> Layout | None:
+def chosen_layout(arguments: Namespace, leds: Sequence[Led]) -> Layout | None:
     """Return the layout that the flags describe, or None if none of them was given."""
     width, height = arguments.width, arguments.height
     if arguments.layout:

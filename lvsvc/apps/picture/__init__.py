@@ -1,0 +1,1 @@
+"""`lvsvc picture`: a scene as a PNG or a GIF, with no device and no running service."""
