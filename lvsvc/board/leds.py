@@ -60,6 +60,11 @@ def read_led(
 
 
 def _read_trigger(section: Section) -> Trigger:
+    given = section.value("default-trigger")
+    if isinstance(given, str) and given.strip().lower() not in triggers.SETTINGS:
+        advice = triggers.advice_for_unknown(given, section.is_node)
+        section.report("default-trigger", f"there is no trigger {quoted(given)}", advice)
+        return Trigger()
     name = section.choice("default-trigger", triggers.SETTINGS, "none")
     trigger, numbers = triggers.named(name or "none"), section.value("trigger-pattern")
     if name is None or numbers is None:

@@ -86,9 +86,15 @@ class Trigger(NamedTuple):
 def named(name: str) -> Trigger:
     """The trigger of this name, with its default settings. Raises InvalidArgsError."""
     if name not in SETTINGS:
-        advice = suggest(name, SETTINGS, f"use {either(SETTINGS)}")
-        raise InvalidArgsError(f"there is no trigger {quoted(name)}; {advice}")
+        raise InvalidArgsError(f"there is no trigger {quoted(name)}; {advice_for_unknown(name)}")
     return Trigger(name, **SETTINGS[name])
+
+
+def advice_for_unknown(name: str, in_tree: bool = False) -> str:
+    """The kernel names its triggers after devices, so any other name may be one of them."""
+    kernel_led = "onnn,kernel-led" if in_tree else "kernel-led = true"
+    advice = f"for one of the kernel's, give the LED {kernel_led} and choose it in /sys/class/leds"
+    return suggest(name, SETTINGS, f"use {either(SETTINGS)}; {advice}")
 
 
 def _is_within(value: object, low: int, high: int) -> bool:

@@ -171,8 +171,13 @@ def test_status(tmp_path):
         ("&spi0 {" + chip(0) + "};", "is no I2C address", []),
         ("&spi0 {" + spi_bus(chip(0), "2-wire") + "};", 'did you mean "onnn,lv-2wire"?', []),
         ("&spi0 {" + spi_bus(chip(0), "3wire") + "};", "spi-cs-high: missing", []),
+        (
+            on_spi(chip(0, 'led@0 { reg = <0>; linux,default-trigger = "netdev"; };')),
+            "give the LED onnn,kernel-led",
+            ["sign_0"],
+        ),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_one_bad_node_is_reported_by_its_path_and_skipped(tmp_path, tree, where, left):
     source = source_of(tmp_path, tree + GOOD)
