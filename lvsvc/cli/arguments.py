@@ -15,7 +15,8 @@ def _add_service_commands(commands: Commands) -> None:
     serve.add_argument("--nodes", choices=("own", "handed", "off"), default="own", help=text)
     serve.add_argument("--trace", action="store_true", help="log every write in words")
     serve.add_argument("--simulate", action="store_true", help="drive simulated chips")
-    commands.add("check", "check.run", "check a board; touches no device", "config", "json")
+    summary = "check a board; touches no device"
+    commands.add("check", "check.run", summary, "config", "board?", "json")
     cleanup = commands.add("cleanup", "cleanup.run", "after a crash, turn any flash off", "config")
     add_folder(cleanup, "runtime", "the dead service's")
     cleanup.add_argument(

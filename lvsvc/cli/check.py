@@ -15,7 +15,7 @@ from lvsvc.text import counted, milliamps
 
 def run(arguments: Namespace) -> int:
     try:
-        board = load_board(families(), arguments.config, arguments.device_tree)
+        board = load_board(families(), arguments.file or arguments.config, arguments.device_tree)
     except BoardError as error:
         if arguments.json:
             problems = [problem._asdict() for problem in error.problems]

@@ -4,8 +4,9 @@ import sys
 from argparse import Namespace
 
 from lvsvc.apps.clips import hand_over
+from lvsvc.cli.connecting import connect
 from lvsvc.cli.options import chosen_surface, layer_options
-from lvsvc.client import Client, InvalidArgsError
+from lvsvc.client import InvalidArgsError
 from lvsvc.colors import NAMED, parse_level, parse_rgb
 from lvsvc.content.effects import effect_frames
 from lvsvc.content.text import text_frames
@@ -14,7 +15,7 @@ from lvsvc.text import printable, quoted, suggest
 
 def effect(arguments: Namespace) -> None:
     color = _rgb(arguments.color)
-    with Client(session=arguments.session) as client:
+    with connect(arguments) as client:
         target, leds, layout = chosen_surface(arguments, client)
         frames = effect_frames(arguments.name, leds, layout, color, arguments.period_ms)
         hand_over(client, target, frames, True, layer_options(arguments))
@@ -22,7 +23,7 @@ def effect(arguments: Namespace) -> None:
 
 def text(arguments: Namespace) -> None:
     color = _rgb(arguments.color)
-    with Client(session=arguments.session) as client:
+    with connect(arguments) as client:
         target, leds, layout = chosen_surface(arguments, client)
         if layout is None:
             raise InvalidArgsError(

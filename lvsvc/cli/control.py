@@ -1,26 +1,46 @@
 """The commands that change what the LEDs show, such as `lvsvc set` and `lvsvc flash`."""
 
+import shlex
 import sys
 from argparse import Namespace
+from contextlib import suppress
 
+from lvsvc.cli.connecting import connect
 from lvsvc.cli.options import layer_options
-from lvsvc.client import Client, InvalidArgsError
+from lvsvc.client import Error, InvalidArgsError
 from lvsvc.colors import parse_level
 from lvsvc.text import either, quoted, suggest
 
 
 def set_(arguments: Namespace) -> None:
-    with Client(session=arguments.session) as client:
-        client.set(arguments.target, arguments.color, **layer_options(arguments))
+    _show(arguments, arguments.color)
 
 
 def off(arguments: Namespace) -> None:
-    with Client(session=arguments.session) as client:
-        client.set(arguments.target, 0, **layer_options(arguments))
+    _show(arguments, "off")
+
+
+def _show(arguments: Namespace, color: str) -> None:
+    with connect(arguments) as client:
+        client.set(arguments.target, color, **layer_options(arguments))
+        # The change is made, so the command succeeds even if the service stops just now.
+        with suppress(Error):
+            _note_hiding_layers(client.shown_layers(arguments.target), arguments.layer or "default")
+
+
+def _note_hiding_layers(counts: dict[str, int], own_layer: str) -> None:
+    """`counts` has the topmost layer first. A layer that has already timed out is not in it."""
+    layers, total = list(counts), sum(counts.values())
+    for layer in layers[: layers.index(own_layer)] if own_layer in counts else ():
+        if counts[layer]:
+            where = "" if counts[layer] == total else f" on {counts[layer]} of {total} LEDs"
+            note = f"the layer {quoted(layer)} hides this{where}"
+            remedy = f"`lvsvc release {shlex.quote(layer)}` ends that layer"
+            print(f"lvsvc: note: {note}; {remedy}", file=sys.stderr)
 
 
 def release(arguments: Namespace) -> None:
-    with Client(session=arguments.session) as client:
+    with connect(arguments) as client:
         layers = [layer.name for layer in client.layers()]
         if arguments.layer not in layers:
             advice = suggest(arguments.layer, layers, "it may have timed out")
@@ -29,7 +49,7 @@ def release(arguments: Namespace) -> None:
 
 
 def brightness(arguments: Namespace) -> None:
-    with Client(session=arguments.session) as client:
+    with connect(arguments) as client:
         if arguments.level is None:
             print(client.get_brightness())
         else:
@@ -37,17 +57,17 @@ def brightness(arguments: Namespace) -> None:
 
 
 def reset(arguments: Namespace) -> None:
-    with Client(session=arguments.session) as client:
+    with connect(arguments) as client:
         client.reset(arguments.target)
 
 
 def reload(arguments: Namespace) -> None:
-    with Client(session=arguments.session) as client:
+    with connect(arguments) as client:
         client.reload()
 
 
 def flash(arguments: Namespace) -> None:
-    with Client(session=arguments.session) as client:
+    with connect(arguments) as client:
         flashes = {chip.name: chip.flash for chip in client.chips() if chip.flash}
         if not flashes:
             raise InvalidArgsError("the board has no chip with a flash")

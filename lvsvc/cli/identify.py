@@ -6,7 +6,7 @@ from argparse import Namespace
 from contextlib import suppress
 
 from lvsvc.apps.identify import light_in_turn
-from lvsvc.client import Client
+from lvsvc.cli.connecting import connect
 from lvsvc.colors import parse_level
 
 # An input with no line break in it must not fill the memory.
@@ -22,7 +22,7 @@ def run(arguments: Namespace) -> None:
         return True
 
     level = parse_level(arguments.level)
-    with Client(session=arguments.session) as client, suppress(KeyboardInterrupt):
+    with connect(arguments) as client, suppress(KeyboardInterrupt):
         if client.get_brightness() == 0:
             print("lvsvc: the master brightness is 0, so nothing will light", file=sys.stderr)
         light_in_turn(client, arguments.target, level, arguments.chips, print_and_wait)

@@ -83,7 +83,10 @@ class Commands:
         parser.set_defaults(handler=handler)
         if "config" in flags:
             text = "the board file (default: /etc/lvsvc/board.toml)"
-            parser.add_argument("--config", type=_path, metavar="FILE", help=text)
+            board = parser.add_mutually_exclusive_group()
+            board.add_argument("--config", type=_path, metavar="FILE", help=text)
+            if "board?" in flags:
+                board.add_argument("file", nargs="?", type=_path, help="the same as --config")
             text = "the device tree's folder (default: the running kernel's)"
             parser.add_argument("--device-tree", type=_path, metavar="DIR", help=text)
         if "session" in flags:

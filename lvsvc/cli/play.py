@@ -4,8 +4,9 @@ import sys
 from argparse import Namespace
 
 from lvsvc.apps import player
+from lvsvc.cli.connecting import connect
 from lvsvc.cli.options import chosen_surface, layer_options
-from lvsvc.client import Client, InvalidArgsError
+from lvsvc.client import InvalidArgsError
 
 
 def run(arguments: Namespace) -> None:
@@ -19,7 +20,7 @@ def run(arguments: Namespace) -> None:
         raise InvalidArgsError(
             "raw frames have the layout's size, so they take neither --fit nor --start-channel"
         )
-    with Client(session=arguments.session) as client:
+    with connect(arguments) as client:
         target, leds, layout = chosen_surface(arguments, client)
         given = {"file": file, "target": target, "options": layer_options(arguments)}
         given = vars(arguments) | given

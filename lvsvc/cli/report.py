@@ -3,6 +3,7 @@
 from argparse import Namespace
 from dataclasses import asdict
 
+from lvsvc.cli.connecting import connect
 from lvsvc.client import BusInfo, ChipInfo, Client, GroupInfo, LayerInfo, LedInfo
 from lvsvc.terminal.tables import currents, hertz, print_json, print_table
 
@@ -10,14 +11,12 @@ _MAX_LEDS_UNASKED = 64
 
 
 def list_(arguments: Namespace) -> None:
-    with Client(session=arguments.session) as client:
+    with connect(arguments) as client:
         buses, chips, layers = client.buses(), client.chips(), client.layers()
-        levels, brightness = client.get_leds(), client.get_brightness()
-        groups = client.groups()
-        holders = {name: layer.name for layer in layers for name in layer.shown}
-        leds = [
-            (led, levels.get(led.name, b""), holders.get(led.name, "")) for led in client.leds()
-        ]
+        groups, brightness = client.groups(), client.get_brightness()
+        led_count = sum(len(layer.shown) for layer in layers)
+        lists_leds = arguments.json or arguments.leds or led_count <= _MAX_LEDS_UNASKED
+        leds = _leds(client, layers) if lists_leds else []
     if arguments.json:
         print_json(
             {
@@ -26,9 +25,7 @@ def list_(arguments: Namespace) -> None:
                 "chips": [asdict(chip) for chip in chips],
                 "groups": [vars(group) for group in groups],
                 "layers": [vars(layer) for layer in layers],
-                "leds": [
-                    {**asdict(led), "levels": list(each), "layer": on} for led, each, on in leds
-                ],
+                "leds": [{**vars(led), "levels": [*each], "layer": on} for led, each, on in leds],
             }
         )
         return
@@ -42,11 +39,18 @@ def list_(arguments: Namespace) -> None:
         print()
     print_table(("LAYER", "PRIORITY", "WRITER", "COVERS", "SHOWS"), map(_layer_row, layers))
     print(f"\nThe master brightness is {brightness}.\n" if brightness < 255 else "")
-    if len(leds) > _MAX_LEDS_UNASKED and not arguments.leds:
-        print(f"{len(leds)} LEDs; --leds lists them.")
+    if not lists_leds:
+        print(f"{led_count} LEDs; --leds lists them.")
         return
     rows = [(led.name, led.chip, _wiring(led), as_text(each), on) for led, each, on in leds]
     print_table(("LED", "CHIP", "OUTPUTS", "LEVELS", "LAYER"), rows)
+
+
+def _leds(client: Client, layers: list[LayerInfo]) -> list[tuple[LedInfo, bytes, str]]:
+    """Each LED, with its levels and the layer that it shows."""
+    levels = client.get_leds()
+    holders = {name: layer.name for layer in layers for name in layer.shown}
+    return [(led, levels.get(led.name, b""), holders.get(led.name, "")) for led in client.leds()]
 
 
 def _bus_row(bus: BusInfo) -> tuple[object, ...]:
@@ -79,7 +83,7 @@ def _layer_row(layer: LayerInfo) -> tuple[object, ...]:
 
 
 def get(arguments: Namespace) -> None:
-    with Client(session=arguments.session) as client:
+    with connect(arguments) as client:
         levels = client.get_leds(arguments.target)
     if arguments.json:
         print_json({name: list(each) for name, each in levels.items()})

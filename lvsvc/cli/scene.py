@@ -3,8 +3,9 @@
 from argparse import Namespace
 from dataclasses import asdict
 
+from lvsvc.cli.connecting import connect
 from lvsvc.cli.options import layer_options
-from lvsvc.client import Client, InvalidArgsError
+from lvsvc.client import InvalidArgsError
 from lvsvc.terminal.tables import print_json, print_table
 
 
@@ -16,7 +17,7 @@ def run(arguments: Namespace) -> None:
         raise InvalidArgsError("name a scene; `lvsvc scene` lists them")
     if arguments.stop and options.keys() - {"fade_ms"}:
         raise InvalidArgsError("of the options, only --fade-ms goes with --stop")
-    with Client(session=arguments.session) as client:
+    with connect(arguments) as client:
         if arguments.stop:
             client.stop_scene(arguments.scene, **options)
         elif arguments.scene is not None:

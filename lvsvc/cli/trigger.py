@@ -4,7 +4,8 @@ import json
 from argparse import Namespace
 from collections.abc import Callable
 
-from lvsvc.client import Client, InvalidArgsError, TriggerInfo
+from lvsvc.cli.connecting import connect
+from lvsvc.client import InvalidArgsError, TriggerInfo
 from lvsvc.terminal.tables import print_table
 from lvsvc.text import quoted
 
@@ -20,7 +21,7 @@ def run(arguments: Namespace) -> None:
         given["pattern"] = _numbers(given["pattern"])
     if given and arguments.trigger is None:
         raise InvalidArgsError("name the LEDs and then the trigger that these settings are for")
-    with Client(session=arguments.session) as client:
+    with connect(arguments) as client:
         if arguments.trigger is not None:
             client.set_trigger(arguments.target, arguments.trigger, **given)
             return

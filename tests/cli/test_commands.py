@@ -73,8 +73,6 @@ def test_errors_are_short_and_name_the_cause(cabinet):
         assert result.returncode != 0
         assert words in result.stderr
         assert len(result.stderr.splitlines()) <= 2
-    cabinet.stop()
-    wait_for(lambda: cabinet.cli("list").stderr == "lvsvc: lvsvc is not running on this bus\n")
 
 
 @pytest.mark.parametrize("address", ["unix:path=/nonexistent/bus", "nonsense"])

@@ -51,3 +51,29 @@ def test_closing_frees_every_descriptor(cabinet, tmp_path):
     with pytest.raises(UnavailableError, match="cannot connect"):
         Client(address=f"unix:path={cabinet.folder}/none")
     assert len(os.listdir("/proc/self/fd")) <= before + 1  # a failed socket awaits collection
+
+
+def test_a_list_is_several_targets(cabinet):
+    client = cabinet.client
+    client.set(["tile1", "rgb:*"], "red")
+    assert (cabinet.duties("tile0"), cabinet.duties("tile1")) == ([0] * 24, [256, 0, 0] * 8)
+    assert cabinet.duties("lamp")[:3] == [256, 0, 0]
+    client.set_trigger(("tile0", "amber:fault"), "pattern", pattern=[77, 9_000_000, 77, 0])
+    assert (cabinet.duties("tile0"), cabinet.duties("lamp")[23]) == ([77] * 24, 77)
+    for bad in ["tile0", 3], None, b"tile0":
+        with pytest.raises(InvalidArgsError, match="a name or a list of names"):
+            client.set(bad, "red")
+    with pytest.raises(InvalidArgsError, match='did you mean "tile1"'):
+        client.set(["bulbs", "tlie1"], "red")
+    assert cabinet.duties("bulbs") == [0] * 24
+
+
+def test_set_leds_takes_colours_and_levels(cabinet):
+    first, second = "tile0:rgb:indicator-1", "tile0:rgb:indicator-2"
+    cabinet.client.set_leds({first: "orange", second: (1, 2, 3), "amber:fault": "40%"})
+    assert cabinet.duties("tile0")[:6] == [256, 165, 0, 1, 2, 3]
+    assert cabinet.duties("lamp")[23] == 102
+    for bad in {second: "ornage"}, {"tile0": "red"}, {"rgb:*": "red"}:
+        with pytest.raises(InvalidArgsError):
+            cabinet.client.set_leds({first: 9, **bad})
+    assert cabinet.duties("tile0")[:3] == [256, 165, 0]
