@@ -2,7 +2,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench import bitbang, calls, clips, footprint, nodes, soak, streaming, strobes
+from bench import bitbang, calls, clips, commands, footprint, nodes, soak, streaming, strobes
 from bench.contenders import Stage
 
 PARTS = {
@@ -12,6 +12,7 @@ PARTS = {
     "fades": streaming.fades,
     "clips": clips.against_a_stream,
     "calls": calls.set_frame,
+    "commands": commands.on_many_buses,
     "strobes": strobes.lateness,
     "nodes": nodes.reading_and_blinking,
     "footprint": footprint.memory_and_start,
