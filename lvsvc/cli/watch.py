@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 
+from lvsvc.cli.connecting import connect
 from lvsvc.cli.options import Surface, chosen_surface
 from lvsvc.client import Client
 from lvsvc.light import to_srgb
@@ -20,7 +21,7 @@ _PERIOD_S = 0.05
 
 def run(arguments: Namespace) -> None:
     end_like_ctrl_c()
-    with Client(session=arguments.session) as client, suppress(KeyboardInterrupt):
+    with connect(arguments) as client, suppress(KeyboardInterrupt):
         if arguments.json:
             _print_levels(_polled(arguments, client, client.get_frame))
         else:
