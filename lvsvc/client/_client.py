@@ -32,13 +32,19 @@ class Client(Blocking, _Operations):
     """
 
     def __init__(
-        self, *, session: bool = False, address: str | None = None, wait_s: float = 0
+        self,
+        *,
+        session: bool = False,
+        address: str | None = None,
+        wait_s: float = 0,
+        activate: bool = True,
     ) -> None:
         """Connect to the system bus, the session bus, or the bus at a D-Bus address.
 
-        A call that finds the service absent waits up to `wait_s` for it.
+        A call that finds the service absent waits up to `wait_s` for it. Where D-Bus can start the
+        service, a call has it do so, unless `activate` is false.
         """
-        connection = Connection(address or library.default_address(session), wait_s)
+        connection = Connection(address or library.default_address(session), wait_s, activate)
 
         async def run(coroutine: Coroutine[Any, Any, Any]) -> Any:
             return connection.run(coroutine)
@@ -75,10 +81,15 @@ class AsyncClient(_Operations):
     """`Client` for asyncio: it has the same methods, to be awaited."""
 
     def __init__(
-        self, *, session: bool = False, address: str | None = None, wait_s: float = 0
+        self,
+        *,
+        session: bool = False,
+        address: str | None = None,
+        wait_s: float = 0,
+        activate: bool = True,
     ) -> None:
         """Take the arguments of `Client`. The first call connects, so this does not block."""
-        connection = Connection(address or library.default_address(session), wait_s)
+        connection = Connection(address or library.default_address(session), wait_s, activate)
         super().__init__(Service(connection, connection.run_async))
 
     async def follow(self) -> AsyncGenerator[Status, None]:

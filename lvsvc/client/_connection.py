@@ -33,12 +33,12 @@ class Connection:
     event loop to `run_async`.
     """
 
-    def __init__(self, address: str, wait_s: float = 0) -> None:
+    def __init__(self, address: str, wait_s: float = 0, activate: bool = True) -> None:
         if not (isinstance(wait_s, int | float) and wait_s >= 0):
             raise InvalidArgsError("wait_s must be a number of seconds, from 0 up")
         self.address = address
         self.is_closed = False
-        self._wait_s = wait_s
+        self._wait_s, self._activate = wait_s, activate
         self._closing = threading.Lock()
         self._connecting, self._waiting = asyncio.Lock(), asyncio.Lock()
         self._bus: Any = None
@@ -113,7 +113,9 @@ class Connection:
             bus = await self.connect()
             try:
                 async with asyncio.timeout(_TIMEOUT_S):
-                    reply = await library.call(bus, to, path, member, signature, body, fds)
+                    reply = await library.call(
+                        bus, to, path, member, signature, body, fds, self._activate
+                    )
                 break
             except TimeoutError:
                 raise UnavailableError(f"lvsvc did not answer within {_TIMEOUT_S} s") from None

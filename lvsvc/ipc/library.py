@@ -194,6 +194,7 @@ async def call(
     signature: str,
     body: Sequence[object],
     fds: Sequence[int] = (),
+    activate: bool = True,
 ) -> Any:
     """Call "interface.Member", and return the reply. An error reply is raised as an `Error`."""
     if _holds_nul(body):
@@ -201,6 +202,8 @@ async def call(
     interface, _, method = member.rpartition(".")
     message = Message(service, path, interface, method, signature=signature, body=list(body))
     message.unix_fds = list(fds)
+    if not activate:
+        message.flags = MessageFlag.NO_AUTOSTART
     try:
         reply = await connection.call(message) if connection.connected else None
     except (OSError, EOFError):
