@@ -22,6 +22,18 @@
     <!-- "online", "offline" (the device is gone) or "failed" (no chip can be written). -->
     <property name="State" type="s" access="read"/>
 
+    <!-- The supply's budget, as the board declares it, or 0. -->
+    <property name="BudgetMicroamp" type="t" access="read"/>
+
+    <!--
+      What the chips count for against the budget now, or 0 without a budget. It is worked out, not
+      measured: the outputs' mean current as last written, and for a failed chip the most that it
+      may draw.
+    -->
+    <property name="LoadMicroamp" type="t" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
+
     <!--
       Counts since the bus was added. "frames": transfers that changed a register.
       "dropped_frames": stream packets of the wrong size, or overtaken by a newer one.

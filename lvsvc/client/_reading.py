@@ -20,6 +20,10 @@ from lvsvc.client._service import Service
 from lvsvc.client._targets import ALL, Targets, as_list, split
 from lvsvc.ipc import bitmaps, names
 
+_BUS_FIELDS = (
+    *("Name", "Protocol", "Device", "SpeedHz", "State", "FrameSize", "Statistics"),
+    *("BudgetMicroamp", "LoadMicroamp"),
+)
 _FLASH_LIMITS = ("StepMicroamp", "MaxMicroamp", "MaxDurationUs", "RestUs")
 
 
@@ -37,8 +41,8 @@ class Reading:
     @operation
     async def buses(self) -> list[BusInfo]:
         """Return every bus of the board, with its state and statistics."""
-        fields = ("Name", "Protocol", "Device", "SpeedHz", "State", "FrameSize", "Statistics")
-        return [BusInfo(*map(bus.__getitem__, fields)) for bus in await self._service.parts("bus")]
+        buses = await self._service.parts("bus")
+        return [BusInfo(*map(bus.__getitem__, _BUS_FIELDS)) for bus in buses]
 
     @operation
     async def chips(self) -> list[ChipInfo]:

@@ -8,6 +8,7 @@ class BusInfo:
     """A bus. Its `state` is "online", "offline" (the device is gone) or "failed".
 
     `statistics` counts "frames", "dropped_frames", "bits", "errors" and "refreshes".
+    `load_microamp` is what counts against `budget_microamp` now. Without a budget, both are 0.
     """
 
     name: str
@@ -17,6 +18,8 @@ class BusInfo:
     state: str
     frame_size: int
     statistics: dict[str, int]
+    budget_microamp: int = 0
+    load_microamp: int = 0
 
 
 @dataclass(frozen=True)

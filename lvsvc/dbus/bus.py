@@ -1,4 +1,4 @@
-"""The D-Bus interface io.lvsvc1.Bus: a bus's wiring, state and statistics."""
+"""The D-Bus interface io.lvsvc1.Bus: a bus's wiring, state, load and statistics."""
 
 from lvsvc.dbus.table import Interface, Method, Property
 
@@ -10,5 +10,7 @@ BUS = Interface(
     Property("Device", "s", lambda bus: str(bus.running.config.wiring)),
     Property("SpeedHz", "u", lambda bus: bus.running.config.wiring.speed_hz),
     Property("State", "s", lambda bus: bus.running.state),
+    Property("BudgetMicroamp", "t", lambda bus: bus.running.config.budget_ua or 0),
+    Property("LoadMicroamp", "t", lambda bus: bus.running.load_ua, emits="false"),
     Property("Statistics", "a{st}", lambda bus: bus.running.statistics, emits="false"),
 )

@@ -104,6 +104,13 @@ class RunningBus:
         return self.controller.state(self.span.chips)
 
     @property
+    def load_ua(self) -> int:
+        """What its chips count for against the budget. Without one, the core keeps no count."""
+        if not self.config.budget_ua:
+            return 0
+        return round(sum(chip.driver.core.most_ua for chip in self.chips))
+
+    @property
     def statistics(self) -> dict[str, int]:
         return self.controller.statistics
 
