@@ -6,7 +6,7 @@ import time
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import count, islice
 
 from lvsvc.cli.connecting import connect
 from lvsvc.cli.options import Surface, chosen_surface
@@ -17,6 +17,8 @@ from lvsvc.terminal.screen import Screen
 from lvsvc.terminal.signals import end_like_ctrl_c
 
 _PERIOD_S = 0.05
+# A reload may move LEDs without changing the frame's size.
+_POLLS_PER_LOOKUP = 40
 
 
 def run(arguments: Namespace) -> None:
@@ -34,7 +36,10 @@ def _polled(
     """The service sends no signal for a frame."""
     surface = chosen_surface(arguments, client)
     end_s = time.monotonic() + (math.inf if arguments.seconds is None else arguments.seconds)
-    while True:
+    for poll in count(1):
+        # A layout file is the user's own choice, and reading it again would repeat its notes.
+        if poll % _POLLS_PER_LOOKUP == 0 and not arguments.layout:
+            surface = chosen_surface(arguments, client)
         values = read(surface.target)
         if len(values) == sum(len(led.colors) for led in surface.leds):
             yield surface, values
@@ -58,7 +63,7 @@ def _draw_light(frames: Iterator[tuple[Surface, Sequence[int]]]) -> None:
     last = None
     with Screen() as screen:
         for surface, light in frames:
-            if (now := (light, screen.room)) != last:
+            if (now := (light, screen.room, surface)) != last:
                 last = now
                 screen.show(_lines(surface, light, screen))
 

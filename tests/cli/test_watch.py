@@ -32,6 +32,16 @@ def test_it_draws_the_light_and_json_has_the_levels(cabinet):
     assert json.loads(printed)["amber:fault"] == [255]
 
 
+def test_it_follows_a_shape_that_a_reload_has_changed(serve, stack):
+    sign = serve(bus() + lv() + table("group", "front", leds=["tile"], width=8))
+    command = [*LVSVC, "watch", "--session", "--seconds", "60"]
+    watch = stack.enter_context(running(command, env=sign.env, stdout=subprocess.PIPE))
+    assert [watch.stdout.readline().count(".") for _ in range(2)] == [8, 0]
+    sign.config.write_text(bus() + lv() + table("group", "front", leds=["tile"], width=4))
+    sign.client.reload()
+    assert [watch.stdout.readline().count(".") for _ in range(2)] == [4, 4]
+
+
 def test_the_last_column_shows_at_every_size(serve, stack):
     sign = serve(SIGN)
     sign.client.set("tile55", "red")
