@@ -6,7 +6,7 @@ from argparse import Namespace
 from functools import partial
 
 from lvsvc.apps.picture.saving import Request, save_picture
-from lvsvc.board.load import load_board
+from lvsvc.board.load import BoardSource
 from lvsvc.chips import families
 from lvsvc.cli.options import chosen_layout
 from lvsvc.colors import parse_level
@@ -24,7 +24,11 @@ def run(arguments: Namespace) -> None:
         brightness=None if arguments.brightness is None else parse_level(arguments.brightness),
         led_pixels=arguments.led_pixels,
     )
-    board = load_board(families(), arguments.config, arguments.device_tree)
+    # As in the service, another scene's missing file is no reason to refuse the board.
+    source = BoardSource(families(), arguments.config, arguments.device_tree)
+    board = source.load()
+    for problem in source.skipped:
+        logging.warning("skipping %s", problem)
     asyncio.run(save_picture(board, request))
 
 

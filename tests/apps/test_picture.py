@@ -132,6 +132,14 @@ def test_a_mistake_is_named_and_the_old_file_stays(run, tmp_path, arguments, mes
     assert {path.read_text() for path in tmp_path.glob("a.*")} == {"old"}
 
 
+def test_a_playlist_goes_on_without_a_missing_member(run, tmp_path):
+    board = PAIR + scene("red", color="red") + scene("lost", file="lost.gif")
+    result = run(board + scene("list", playlist=["lost", "red"]), "list", "a.png")
+    assert (result.returncode, result.stderr.count('skipping the scene "lost"')) == (0, 1)
+    with Image.open(tmp_path / "a.png") as image:
+        assert leds_in(image) == [[RED, RED]]
+
+
 def test_without_pillow_it_names_the_extra(project, tmp_path):
     code = (
         "import sys; sys.modules['PIL'] = None; from lvsvc.cli.main import main; sys.exit(main())"
