@@ -41,10 +41,12 @@ core_sources = files(
   'stream.c',
 )
 
+subdir('net')
+
 core_library = static_library('lvcore', core_sources, c_args: '-D_GNU_SOURCE', pic: true)
 core = declare_dependency(
   link_with: core_library,
-  include_directories: ['.', 'chips', 'guard'],
+  include_directories: ['.', 'chips', 'guard', 'net'],
   compile_args: '-D_GNU_SOURCE',
   dependencies: [dependency('threads'), meson.get_compiler('c').find_library('m', required: false)],
 )

@@ -127,24 +127,32 @@ def _add_show_commands(commands: Commands) -> None:
     text = "go on for ever, or end after one pass (default: the scene's)"
     scene.add_argument("--loop", action=argparse.BooleanOptionalAction, help=text)
 
-    bridge = commands.add("bridge", "bridge.run", "receive sACN and DDP", "session", "layer")
+
+def _add_bridge(commands: Commands) -> None:
+    text = "receive sACN, Art-Net and DDP"
+    bridge = commands.add("bridge", "bridge.run", text, "session", "layer")
     bridge.add_argument("--target", required=True, help='a group, bus or chip, or "all"')
     text = "an address of this machine, or 0.0.0.0 (default: 127.0.0.1)"
     bridge.add_argument("--listen", type=ipv4, default="127.0.0.1", metavar="ADDRESS", help=text)
-    bridge.add_argument(
-        "--sacn", type=whole(1, 63999), metavar="FIRST_UNIVERSE", help="receive sACN"
-    )
+    text = "receive sACN, whose universes count from 1"
+    bridge.add_argument("--sacn", type=whole(1, 63999), metavar="FIRST_UNIVERSE", help=text)
+    text = "receive Art-Net, whose universes count from 0"
+    bridge.add_argument("--artnet", type=whole(0, 32767), metavar="FIRST_UNIVERSE", help=text)
     bridge.add_argument("--ddp", action="store_true", help="receive DDP")
     bridge.add_argument(
         "--channels-per-universe", type=whole(1, 512), default=510, metavar="N", help="default: 510"
     )
-    text = "for senders whose data does not name it"
+    text = "the target's first channel in the first universe, counted from 1 (default: 1)"
+    bridge.add_argument("--start-channel", type=whole(1, 512), default=1, metavar="N", help=text)
+    text = "for sACN senders whose data does not name it"
     bridge.add_argument("--sync-universe", type=whole(1, 63999), default=0, metavar="N", help=text)
-    text = "the offset of the target's first channel (default: 0)"
+    text = "the target's first channel in DDP, counted from 0 (default: 0)"
     bridge.add_argument("--ddp-offset", type=whole(0, 2**32 - 1), default=0, metavar="N", help=text)
+    text = "take DDP's bytes as the target's channels, whatever data type they declare"
+    bridge.add_argument("--ddp-any-type", action="store_true", help=text)
     text = "when the last source goes (default: release)"
     bridge.add_argument("--on-loss", choices=("release", "hold"), default="release", help=text)
-    for name, port in ("sacn", 5568), ("ddp", 4048):
+    for name, port in ("sacn", 5568), ("artnet", 6454), ("ddp", 4048):
         bridge.add_argument(
             f"--{name}-port",
             type=whole(1, 65535),
@@ -242,6 +250,7 @@ def make_parser() -> argparse.ArgumentParser:
     _add_service_commands(commands)
     _add_client_commands(commands)
     _add_show_commands(commands)
+    _add_bridge(commands)
     _add_content_commands(commands)
     _add_picture_command(commands)
     _add_bring_up_commands(commands)

@@ -1,1 +1,1 @@
-"""The network protocols of show software, one in each file, and the UDP sockets that they use."""
+"""The sockets of show software's protocols, and our replies. csrc/net/ parses the packets."""

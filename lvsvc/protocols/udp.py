@@ -1,111 +1,142 @@
 """Listens for UDP on one local address, and for multicasts and broadcasts on its interface."""
 
-import errno
-import fcntl
 import logging
-import select
+import math
+import os
 import socket
 import struct
+import time
 from contextlib import suppress
-from ipaddress import IPv4Interface
+from ipaddress import IPv4Address
 
 from lvsvc.errors import Error
+from lvsvc.protocols.interfaces import own_addresses
+from lvsvc.protocols.port_users import port_users
 
 log = logging.getLogger(__name__)
 
-# Linux's numbers; Python has no names for them.
-_SO_TIMESTAMPNS, _IP_MULTICAST_ALL = 35, 49
-_SIOCGIFADDR, _SIOCGIFNETMASK = 0x8915, 0x891B
-_TIMESPEC = struct.Struct("ll")
-_ANY, _EVERYONE = "0.0.0.0", "255.255.255.255"
-_MAX_BATCH = 2048
+_IP_FREEBIND, _IP_MULTICAST_ALL = 15, 49  # Python has no names for them
+_ANY, _EVERYONE = IPv4Address("0.0.0.0"), IPv4Address("255.255.255.255")
+# A program that takes the port again this soon does as we do, and one of the two must give way.
+_CONTEST_S = 60.0
 
 
-def _interface_with(address: str, probe: socket.socket) -> tuple[str, IPv4Interface] | None:
-    for _, name in socket.if_nameindex():
-        with suppress(OSError):
-            own, mask = (
-                socket.inet_ntoa(
-                    fcntl.ioctl(probe, request, struct.pack("40s", name.encode()))[20:24]
-                )
-                for request in (_SIOCGIFADDR, _SIOCGIFNETMASK)
-            )
-            if own == address:
-                return name, IPv4Interface(f"{own}/{mask}")
-    return None
-
-
-class Listener:
+class Port:
     """Binds one socket to each destination address, so that other interfaces are not heard."""
 
-    def __init__(self, address: str, port: int, shared: bool) -> None:
-        """`shared` lets other programs have the port too, as is usual for sACN."""
-        self._address, self._port = address, port
-        self._groups: set[str] = set()
-        self._interfaces: list[tuple[int, str]] = []
+    def __init__(self, address: str, number: int, shared: bool) -> None:
+        """`shared` lets other programs have the port too, as is usual for sACN and Art-Net."""
+        self.address, self.number, self.is_shared = IPv4Address(address), number, shared
+        self._broadcast: dict[IPv4Address, socket.socket] = {}
+        self._multicast: dict[IPv4Address, socket.socket] = {}
         self._has_complained = False
+        self._taken_back_s = -math.inf
+        self._unicast: dict[IPv4Address, socket.socket] = {}
+        # Before we bind, so that a program which binds in answer to that counts as new.
+        self._known_rivals = self._rivals()
         try:
-            if shared and self._is_taken():
-                log.warning(
-                    "port %d is in use already, and only one program gets its unicast", port
-                )
-            self.sockets = {address: self._bind(address, shared)}
+            self._bind_anew(self.address)
         except OSError as error:
-            raise Error(f"cannot listen on {address}, port {port}: {error.strerror}") from None
+            raise Error(f"cannot listen on {address}, port {number}: {error.strerror}") from None
+        if self._known_rivals:
+            log.warning("port %d is in use already, and only one program gets its unicast", number)
+
+    @property
+    def sockets(self) -> list[socket.socket]:
+        return [*self._unicast.values(), *self._broadcast.values(), *self._multicast.values()]
+
+    def send(self, packet: bytes, address: IPv4Address, port: int) -> None:
+        """Send from the listening address. The system refuses a broadcast address."""
+        with suppress(OSError):
+            self._unicast[self.address].sendto(packet, (str(address), port))
+
+    def address_towards(self, other: IPv4Address) -> IPv4Address:
+        """The address from which send() reaches that one."""
+        with suppress(OSError), socket.socket(type=socket.SOCK_DGRAM) as probe:
+            probe.bind((str(self.address), 0))
+            probe.connect((str(other), self.number))
+            return IPv4Address(probe.getsockname()[0])
+        return self.address
+
+    def leave_interfaces(self) -> None:
+        """Close the sockets that are tied to an interface, which may be another one by now."""
+        for sockets in self._broadcast, self._multicast:
+            while sockets:
+                sockets.popitem()[1].close()
 
     def hear_broadcasts(self) -> None:
-        found = _interface_with(self._address, self.sockets[self._address])
-        if found is None or found[1].is_loopback:
-            return
-        for address in {str(found[1].network.broadcast_address), _EVERYONE} - self.sockets.keys():
-            try:
-                self.sockets[address] = self._bind(address, shared=True, device=found[0])
-            except OSError as error:
-                log.warning("no broadcasts to %s: %s", address, error.strerror)
+        for own, device in own_addresses():
+            if own.ip != self.address or own.is_loopback:
+                continue
+            local = {own.network.broadcast_address} if own.network.num_addresses > 2 else set()
+            for address in (local | {_EVERYONE}) - self._broadcast.keys():
+                try:
+                    self._broadcast[address] = self._bind(address, shared=True, device=device)
+                except OSError as error:
+                    log.warning("no broadcasts to %s: %s", address, error.strerror)
 
-    def join(self, groups: set[str]) -> None:
-        interfaces = socket.if_nameindex() if groups and self._address == _ANY else []
-        for group in self._groups - groups if interfaces == self._interfaces else set(self._groups):
-            self._groups.remove(group)
-            self.sockets.pop(group).close()
-        self._interfaces = interfaces
-        for group in groups - self._groups:
-            try:
-                self.sockets[group] = self._join(group)
-            except OSError as error:
-                if not self._has_complained:
-                    log.warning("no multicast on %s yet: %s", self._address, error.strerror)
-                self._has_complained = True
-                return
-            self._groups.add(group)
-
-    def drain(self) -> list[bytes]:
-        """Return the waiting packets in order of arrival, so that a sync follows its data."""
-        packets: list[tuple[tuple[int, ...], bytes]] = []
-        poller, by_fd = select.poll(), {each.fileno(): each for each in self.sockets.values()}
-        for fd in by_fd:
-            poller.register(fd, select.POLLIN)
-        while len(packets) < _MAX_BATCH and (ready := poller.poll(0)):
-            for fd, _ in ready:
-                with suppress(BlockingIOError):
-                    data, [(_, _, stamp)], _, _ = by_fd[fd].recvmsg(1 << 16, 64)
-                    packets.append((_TIMESPEC.unpack_from(stamp), data))
-        return [data for _, data in sorted(packets, key=lambda pair: pair[0])]
-
-    def _is_taken(self) -> bool:
+    def join(self, groups: set[IPv4Address]) -> None:
+        """Be in just these multicast groups."""
+        for group in self._multicast.keys() - groups:
+            self._multicast.pop(group).close()
         try:
-            self._bind(self._address, shared=False).close()
+            for group in groups - self._multicast.keys():
+                self._multicast[group] = self._join(group)
         except OSError as error:
-            return error.errno == errno.EADDRINUSE
-        return False
+            if not self._has_complained:
+                log.warning("no multicast on %s yet: %s", self.address, error.strerror)
+            self._has_complained = True
+        else:
+            if self._has_complained:
+                log.info("multicast on %s works now", self.address)
+            self._has_complained = False
 
-    def _join(self, group: str) -> socket.socket:
+    def keep_unicast(self) -> None:
+        """Take the port back from a program that has bound it since: the latest gets unicast."""
+        known, self._known_rivals = self._known_rivals, self._rivals()
+        taken = {
+            address
+            for inode, address in self._known_rivals.items()
+            # A socket on one address comes before any on 0.0.0.0.
+            if inode not in known and self.address in (address, _ANY)
+        }
+        if not taken:
+            return
+        complaint = f"another program has bound port {self.number}"
+        if time.monotonic() - self._taken_back_s < _CONTEST_S:
+            log.warning("%s again, and gets its unicast from now on", complaint)
+            return
+        self._taken_back_s = time.monotonic()
+        try:
+            for address in taken:
+                self._bind_anew(address)
+        except OSError as error:
+            log.warning("%s, and gets its unicast: %s", complaint, error.strerror)
+        else:
+            log.warning("%s; took its unicast back", complaint)
+
+    def _bind_anew(self, address: IPv4Address) -> None:
+        old = self._unicast.get(address)
+        self._unicast[address] = self._bind(address, self.is_shared)
+        if old:
+            old.close()
+
+    def _rivals(self) -> dict[int, IPv4Address]:
+        """The other sockets that want some of our unicast."""
+        users = port_users(self.number)
+        for udp in self.sockets:
+            users.pop(os.fstat(udp.fileno()).st_ino, None)
+        if self.address != _ANY:
+            return {inode: each for inode, each in users.items() if each in (self.address, _ANY)}
+        own = {_ANY, *(each.address.ip for each in own_addresses())} if users else set()
+        return {inode: each for inode, each in users.items() if each in own or each.is_loopback}
+
+    def _join(self, group: IPv4Address) -> socket.socket:
+        # The index 0 stands for the interface that has our address.
+        indexes = [index for index, _ in socket.if_nameindex()] if self.address == _ANY else [0]
         udp, errors = self._bind(group, shared=True), []
-        indexes = [index for index, _ in self._interfaces] or [0]
         for index in indexes:
-            request = (
-                socket.inet_aton(group) + socket.inet_aton(self._address) + struct.pack("i", index)
-            )
+            request = group.packed + self.address.packed + struct.pack("i", index)
             try:
                 udp.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, request)
             except OSError as error:
@@ -115,15 +146,16 @@ class Listener:
             raise errors[0]
         return udp
 
-    def _bind(self, address: str, shared: bool, device: str = "") -> socket.socket:
+    def _bind(self, address: IPv4Address, shared: bool, device: str = "") -> socket.socket:
         udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK)
         try:
             udp.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, shared)
-            udp.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
             udp.setsockopt(socket.IPPROTO_IP, _IP_MULTICAST_ALL, 0)
             if device:
                 udp.setsockopt(socket.SOL_SOCKET, socket.SO_BINDTODEVICE, device.encode())
-            udp.bind((address, self._port))
+                # While its link is down, an interface has no broadcast address to bind.
+                udp.setsockopt(socket.IPPROTO_IP, _IP_FREEBIND, 1)
+            udp.bind((str(address), self.number))
         except OSError:
             udp.close()
             raise
