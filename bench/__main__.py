@@ -2,11 +2,23 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench import bitbang, calls, clips, commands, footprint, nodes, soak, streaming, strobes
+from bench import (
+    bitbang,
+    calls,
+    clips,
+    commands,
+    footprint,
+    network,
+    nodes,
+    soak,
+    streaming,
+    strobes,
+)
 from bench.contenders import Stage
 
 PARTS = {
     "peers": streaming.against_peers,
+    "network": network.against_olad,
     "wire": streaming.at_the_wires_limit,
     "buses": streaming.on_ten_buses,
     "fades": streaming.fades,
