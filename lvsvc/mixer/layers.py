@@ -53,6 +53,7 @@ def _by_mixer(pieces: Iterable[tuple[Span, _T]]) -> dict[BusMixer, list[tuple[Sp
 class Layers:
     def __init__(self) -> None:
         self._layers = {DEFAULT_LAYER: Layer(DEFAULT_LAYER)}
+        self._sweep_at_count = 0
         self.mixers: Sequence[BusMixer] = ()
 
     def __contains__(self, name: str) -> bool:
@@ -114,7 +115,8 @@ class Layers:
         layer = self._layers.get(name)
         # A layer that has timed out is gone, and so is its priority.
         if layer is None or (name != DEFAULT_LAYER and self.drop_if_empty(name)):
-            self._drop_empty()
+            if len(self._layers) >= self._sweep_at_count:
+                self._drop_empty()
             self._require_room(name)
             layer = self._layers[name] = Layer(name, options.priority or 0)
         layer.writer = options.writer
@@ -162,6 +164,8 @@ class Layers:
         for layer in list(self._layers.values())[1:]:
             if not layer.is_stream:
                 self._drop_if_uncovered(layer.name)
+        # This looks at every layer, so the more there are, the more new ones share its cost.
+        self._sweep_at_count = min(len(self._layers) * 5 // 4 + 1, MAX_LAYERS)
 
     def _require_room(self, name: str) -> None:
         if not name.isprintable() or len(name.encode()) > MAX_NAME_BYTES:
