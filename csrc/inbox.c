@@ -5,7 +5,9 @@
 
 void lv_inbox_init(struct lv_inbox *inbox, int wake_fd)
 {
-	*inbox = (struct lv_inbox){ .wake_fd = wake_fd };
+	*inbox = (struct lv_inbox){ .wake_fd = wake_fd, .bell_fd = -1 };
+	/* The numbers wrap around soon, so that every test covers that. */
+	inbox->asked = inbox->answered = UINT32_MAX - 2;
 	pthread_mutex_init(&inbox->mutex, NULL);
 }
 
@@ -35,6 +37,23 @@ void lv_inbox_call(struct lv_inbox *inbox)
 bool lv_inbox_take_call(struct lv_inbox *inbox)
 {
 	return __atomic_exchange_n(&inbox->called, false, __ATOMIC_SEQ_CST);
+}
+
+void lv_inbox_ask(struct lv_inbox *inbox, uint32_t write)
+{
+	__atomic_store_n(&inbox->asked, write, __ATOMIC_SEQ_CST);
+	lv_inbox_wake(inbox);
+}
+
+uint32_t lv_inbox_asked(struct lv_inbox *inbox)
+{
+	return __atomic_load_n(&inbox->asked, __ATOMIC_SEQ_CST);
+}
+
+void lv_inbox_answer(struct lv_inbox *inbox, uint32_t write)
+{
+	if (__atomic_exchange_n(&inbox->answered, write, __ATOMIC_SEQ_CST) != write)
+		eventfd_write(inbox->bell_fd, 1);
 }
 
 void lv_inbox_count_dropped(struct lv_inbox *inbox, uint64_t frames)

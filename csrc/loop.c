@@ -148,6 +148,8 @@ int lv_loop_run(struct lv_loop *loop, const struct lv_port *port, int64_t deadli
 		bool stream_closed = false;
 		bool due = wait_for_frames(loop, until_ns, &stream_closed);
 		int64_t now_ns = lv_now_ns();
+		/* Before the call is taken, so that no write overtakes an earlier command. */
+		uint32_t asked = lv_inbox_asked(loop->inbox);
 
 		due |= now_ns >= loop->next_step_ns;
 		if (lv_inbox_take_call(loop->inbox) || stream_closed || now_ns >= deadline_ns ||
@@ -158,6 +160,8 @@ int lv_loop_run(struct lv_loop *loop, const struct lv_port *port, int64_t deadli
 
 		if (result)
 			return result;
+		if (due)
+			lv_inbox_answer(loop->inbox, asked);
 	}
 	return 0;
 }

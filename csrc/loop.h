@@ -41,6 +41,6 @@ int lv_loop_flush(struct lv_loop *loop, const struct lv_port *port, uint64_t pau
 /*
  * Waits for frames and flushes them. Returns 0 when it is called, at the deadline, when a stream
  * closes, when the set of limited chips changes, or with a frame due and no port. It fails as
- * lv_loop_flush() does.
+ * lv_loop_flush() does, and answers only the writes that it has sent.
  */
 int lv_loop_run(struct lv_loop *loop, const struct lv_port *port, int64_t deadline_ns);

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from lvsvc.board import protocols
 from lvsvc.board.model import Wiring
 from lvsvc.bus import parting
-from lvsvc.bus.commands import Command, Commands
+from lvsvc.bus.commands import Command, Commands, Waiter
 from lvsvc.bus.contents import BusContents
 from lvsvc.bus.refresh import Refresh
 from lvsvc.bus.sequencer import Sequencer
@@ -132,6 +132,14 @@ class BusController:
         """Run an action on its thread, then flush. The future fails if any of `chips` does."""
         return self._commands.add(action, chips)
 
+    def write(self, chips: Collection[str], waiter: Waiter) -> None:
+        """Like submit(), but on the event loop, for a change of the mixer that is saved already."""
+        self._commands.add_write(chips, waiter)
+
+    def answer_sent_writes(self) -> bool:
+        """On the event loop. Returns whether more are waiting."""
+        return self._commands.answer_sent_writes()
+
     def adopt(self, contents: BusContents) -> Future[None]:
         def adopt() -> None:
             try:
@@ -224,7 +232,13 @@ class BusController:
         try:
             while self._is_running:
                 times_ns = (self._retry_ns(), self._refresh.due_ns, self._strobe.due_ns)
+                had_fault = self._health.bus_error is not None
                 self._writer.wait(min((ns for ns in times_ns if ns is not None), default=None))
+                if not had_fault and (error := self._health.error_for(())):
+                    # The core has just tried these, and a second attempt would double a time-out.
+                    self._report()
+                    for write in self._commands.take_writes():
+                        write.answer(error)
                 self._step(self._commands.take_all())
         except Exception:
             log.exception("the thread of bus %s crashed", self.name)
@@ -243,7 +257,7 @@ class BusController:
             if self._is_running:
                 self._flush(commands)
                 duties = self._writer.roster.reached, len(self._writer.roster.departing.cores)
-                if commands or duties != self._duties:
+                if duties != self._duties or not all(command.is_saved for command in commands):
                     self._duties = duties
                     self._record()
                 if self._is_leaving:

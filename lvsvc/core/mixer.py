@@ -74,6 +74,8 @@ class Mixer:
         self._patterns: dict[int, Pattern] = {}
         self.playbacks: dict[int, Playback] = {}  # by id; the core points to them
         self._layers: dict[str, _Layer] = {}
+        # Each is added after its change. A time-out needs no saving, nor does an owner's leaving.
+        self.unsaved_layers: set[str] = set()
         self.add_layer(DEFAULT_LAYER, 0)
 
     @contextmanager
@@ -93,6 +95,10 @@ class Mixer:
     def priorities(self) -> dict[str, int]:
         return {name: layer.c.priority for name, layer in self._layers.items()}
 
+    @property
+    def layer_count(self) -> int:
+        return len(self._layers)
+
     def has_layer(self, name: str) -> bool:
         return name in self._layers
 
@@ -107,10 +113,15 @@ class Mixer:
         with self.locked():
             self._layers[name].c.priority = priority
             self._keep_moving(0)  # a clip may come to light
+        self.unsaved_layers.add(name)
 
     def drop_if_empty(self, name: str) -> None:
         if name in self._layers and not lib.lv_mixer_covers(self._c, self._layers[name].c):
-            self._set_layers({each: layer for each, layer in self._layers.items() if each != name})
+            layers = self._layers.copy()
+            del layers[name]
+            with self.locked():
+                self._set_layers(layers)
+                self.unsaved_layers.add(name)
 
     def _set_layers(self, layers: dict[str, _Layer]) -> None:
         with self.locked():
@@ -125,6 +136,7 @@ class Mixer:
             raise ValueError("the levels do not fit the LEDs")
         c_options = ffi.new("struct lv_options *", options)
         lib.lv_mixer_write(self._c, self._layers[layer].c, leds, levels, c_options, now_ns)
+        self.unsaved_layers.add(layer)
 
     def play(
         self, layer: str, leds: LedRange, place: ClipPlace, options: WriteOptions, now_ns: int
@@ -135,11 +147,14 @@ class Mixer:
             lib.lv_mixer_write(
                 self._c, self._layers[layer].c, leds, clip.frames + place.offset, c_options, now_ns
             )
+            self.unsaved_layers.add(layer)
 
     def end_other_clips(self, layer: str, playback: Playback, fade_ns: int, now_ns: int) -> bool:
         """Returns whether any played on this layer."""
         c_layer = self._layers[layer].c
-        return bool(lib.lv_mixer_end_other_clips(self._c, c_layer, playback._c, fade_ns, now_ns))
+        has_ended = lib.lv_mixer_end_other_clips(self._c, c_layer, playback._c, fade_ns, now_ns)
+        self.unsaved_layers.add(layer)
+        return bool(has_ended)
 
     def drop_unused_clips(self) -> None:
         if self.playbacks:
@@ -157,6 +172,7 @@ class Mixer:
 
     def release(self, layer: str, leds: LedRange, fade_ns: int, now_ns: int) -> None:
         lib.lv_mixer_release(self._c, self._layers[layer].c, leds, fade_ns, now_ns)
+        self.unsaved_layers.add(layer)
 
     def release_owned(self, owner: int, now_ns: int) -> None:
         lib.lv_mixer_release_owned(self._c, owner, now_ns)
@@ -210,6 +226,7 @@ class Mixer:
     def show_class_led(self, led: int) -> None:
         """Make the default layer follow a changed class LED, with no fade or time-out."""
         lib.lv_mixer_show_class_led(self._c, led, time.monotonic_ns())
+        self.unsaved_layers.add(DEFAULT_LAYER)
 
     def cell(self, layer: str, led: int) -> Cell:
         cell = self._layers[layer].cells[led]
@@ -230,6 +247,7 @@ class Mixer:
                 *clip,
             )
             self._keep_moving(max(cell.expires_ns, cell.fade.start_ns + cell.fade.duration_ns))
+            self.unsaved_layers.add(layer)
 
     def handover(self, led: int) -> Fade:
         """The LED's fade from one layer to another."""
@@ -243,26 +261,3 @@ class Mixer:
     def _keep_moving(self, until_ns: int) -> None:
         self._c.moving_until_ns = max(self._c.moving_until_ns, until_ns, 1)
         self._c.changed = True
-
-    def export_class_leds(self) -> bytes:
-        """The records that export.h describes."""
-        records = ffi.new("uint8_t[]", self.all.led_count * lib.LV_CLASS_LED_RECORD_BYTES)
-        lib.lv_export_class_leds(self._c, records)
-        return bytes(ffi.buffer(records))
-
-    def export_clips(self, layer: str) -> bytes | None:
-        """The records of the layer's clips, if it has any."""
-        if not self.playbacks:
-            return None
-        records = ffi.new("uint8_t[]", self.all.led_count * lib.LV_CLIP_RECORD_BYTES)
-        has_clips = lib.lv_export_clips(self._c, self._layers[layer].c, records)
-        return bytes(ffi.buffer(records)) if has_clips else None
-
-    def export_layers(self) -> list[tuple[str, int, bytes]]:
-        """The name, priority and records of each layer that has something to save."""
-        records = ffi.new("uint8_t[]", self.all.led_count * lib.LV_CELL_RECORD_BYTES)
-        return [
-            (name, layer.c.priority, bytes(ffi.buffer(records)))
-            for name, layer in self._layers.items()
-            if lib.lv_export_layer(self._c, layer.c, records)
-        ]

@@ -34,6 +34,9 @@ class Recorder(Protocol):
 
     def record(self, status: BusStatus) -> None: ...
 
+    def save_levels(self, mixer: BusMixer) -> bool:
+        """Returns false if the change needs record() instead."""
+
     def forget(self, bus_name: str) -> None: ...
 
     def forget_leaving(self, bus_name: str, wiring: Wiring) -> None: ...

@@ -14,7 +14,7 @@ from lvsvc.core.mixer import Mixer
 from lvsvc.core.stream import StreamReader
 from lvsvc.engine.change import Change, Recorder
 from lvsvc.engine.events import Events
-from lvsvc.engine.futures import Done, all_done
+from lvsvc.engine.futures import Done, Writes, all_done, joined
 from lvsvc.engine.inventory import Inventory
 from lvsvc.engine.leaving import LeavingBuses
 from lvsvc.engine.surroundings import Surroundings
@@ -31,6 +31,7 @@ class Runner:
         self._event_loop = asyncio.get_running_loop()
         self._platform = platform
         self._recorder = recorder
+        self._writes = Writes()
         self.events = Events()
         self.surroundings = Surroundings()
         self.sequencer = Sequencer(platform)
@@ -65,13 +66,20 @@ class Runner:
     def flush(self, spans: Iterable[Span]) -> Done:
         """Ends when the spans have been written."""
         self.events.on_write()
-        chips: dict[str, set[str]] = {}
-        for span in spans:
-            chips.setdefault(span.mixer.bus_name, set()).update(span.chips)
-        buses = self.inventory.buses
-        for bus in chips:
-            buses[bus].contents.mixer.drop_unused_clips()
-        return all_done(buses[bus].controller.submit(chips=names) for bus, names in chips.items())
+        chips: dict[str, frozenset[str]] = {}
+        for mixer, _, names in spans:
+            known = chips.setdefault(mixer.bus_name, names)
+            if known is not names and not names <= known:
+                chips[mixer.bus_name] = known | names
+        return joined([self._write(bus, names) for bus, names in chips.items()])
+
+    def _write(self, bus_name: str, chips: frozenset[str]) -> Done:
+        bus = self.inventory.buses[bus_name]
+        mixer = bus.contents.mixer
+        mixer.drop_unused_clips()
+        if self._recorder is None or self._recorder.save_levels(mixer):
+            return self._writes.add(bus.controller, chips)
+        return asyncio.wrap_future(bus.controller.submit(chips=chips))
 
     def drop_ended_clips(self) -> Done:
         """Ends once the buses' records have let go of them too."""
@@ -127,6 +135,7 @@ class Runner:
         )
         self.recheck()  # a new bus may have found its device or lines still held
         await self.ping()
+        self._writes.catch_up()  # the bell does not ring for a bus that has left
         self.events.on_board_change()
 
     def stop_strobes(self) -> None:
@@ -172,6 +181,7 @@ class Runner:
             on_crash=partial(later, self.events.crashed.set),
             record=self._recorder.record if self._recorder else lambda *_: None,
         )
+        contents.mixer.inbox.answer_by(self._writes.bell)
         return BusController(contents, self._platform, self.sequencer, observers)
 
     def _offer_stream(self, bus: str, reader: StreamReader, on_end: Callable[[], None]) -> bool:

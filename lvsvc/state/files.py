@@ -30,6 +30,23 @@ _DAMAGE = (
 )
 
 
+class FaultLog:
+    """Warns that a file cannot be saved, once for each fault."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._quiet_until_s = 0.0
+        self.is_failing = False
+
+    def failed(self, error: OSError) -> None:
+        if not self.is_failing and time.monotonic() >= self._quiet_until_s:
+            log.warning("cannot save %s: %s", self._path, error.strerror)
+        self.is_failing, self._quiet_until_s = True, time.monotonic() + _FAULT_ENDS_AFTER_S
+
+    def worked(self) -> None:
+        self.is_failing = False
+
+
 class StateFile:
     """Writes the format `version`, and reads every version from 1 up to it."""
 
@@ -37,9 +54,8 @@ class StateFile:
         self.path = path
         self._durable = durable
         self._version = version
-        self._quiet_until_s = 0.0
         self._written: bytes | None = None
-        self.is_failing = False
+        self.faults = FaultLog(path)
 
     def read(self) -> dict[str, Any] | None:
         with self.guarded(), suppress(FileNotFoundError), self.path.open("rb") as file:
@@ -72,11 +88,10 @@ class StateFile:
         try:
             self._save(data)
         except OSError as error:
-            if not self.is_failing and time.monotonic() >= self._quiet_until_s:
-                log.warning("cannot save %s: %s", self.path, error.strerror)
-            self.is_failing, self._quiet_until_s = True, time.monotonic() + _FAULT_ENDS_AFTER_S
+            self.faults.failed(error)
         else:
-            self._written, self.is_failing = data, False
+            self._written = data
+            self.faults.worked()
 
     def _save(self, data: bytes) -> None:
         try:

@@ -105,7 +105,7 @@ class PersistentState:
         await asyncio.sleep(delay_s)
         self._saving = None
         await self._save()
-        if self._file.is_failing:
+        if self._file.faults.is_failing:
             self.on_change()
 
     async def _save(self) -> None:

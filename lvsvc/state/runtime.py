@@ -9,12 +9,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from lvsvc.board.model import Bus, Wiring
+from lvsvc.board.model import Wiring
 from lvsvc.bus.status import BusStatus
 from lvsvc.core.encoder import Journal
 from lvsvc.engine.runner import Runner
 from lvsvc.errors import BusyError
+from lvsvc.mixer.spans import BusMixer
 from lvsvc.state import duties, snapshot
+from lvsvc.state.bus_files import BusFiles, remove_levels
 from lvsvc.state.files import StateFile, members_of
 from lvsvc.state.scenes import SceneFile
 from lvsvc.state.streams import StreamFiles
@@ -48,11 +50,8 @@ class RuntimeState:
         self.streams = StreamFiles(runtime_dir / "streams", self._origin)
         self.scenes = SceneFile(runtime_dir / "scenes.json", self._origin)
         self.clip_folder = runtime_dir / "clips"
-        # A clip's file goes with its last user, and must outlast the record that names it.
-        self._recorded_clips: dict[str, object] = {}
         self._journals: dict[str, Journal] = {}
-        self._triggers: dict[str, tuple[object, str]] = {}
-        self._files: dict[str, tuple[Bus, str, StateFile]] = {}
+        self._files: dict[str, BusFiles] = {}
 
     def close(self) -> None:
         os.close(self._lock)
@@ -73,7 +72,7 @@ class RuntimeState:
             with file.guarded():
                 duties.restore(runner, document, chips_outlive_us=not self._origin["simulated"])
                 if "leds" in document:
-                    snapshot.restore(runner, document)
+                    snapshot.restore(runner, document, self._folder)
                     if document["bus"] not in runner.inventory.buses:
                         self.forget(document["bus"])
                 elif (wiring := duties.wiring_of(document)) and not any(
@@ -85,36 +84,32 @@ class RuntimeState:
 
     def record(self, status: BusStatus) -> None:
         """On the bus's thread, before a call is answered."""
-        contents, bus, mixer = status.contents, status.contents.config, status.contents.mixer
         if status.is_leaving:
             self._record_leaving(status)
             return
-        if bus.name not in self._files or self._files[bus.name][0] is not bus:
-            fixed = members_of({"origin": self._origin, **duties.of_board(contents)})
-            file = StateFile(self._path(bus.name, "json"), durable=False, version=VERSION)
-            self._files[bus.name] = bus, f"{fixed}, {snapshot.of_board(bus)}", file
+        contents, name = status.contents, status.contents.config.name
+        files = self._files.get(name)
+        if files is None or files.mixer is not contents.mixer:
+            file = StateFile(self._path(name, "json"), durable=False, version=VERSION)
+            files = BusFiles(file, self._origin, contents)
             if not contents.encoder.has_limits:
                 # Nothing keeps the journal up now, so it would mislead a later board.
-                self._drop_journal(bus.name)
-        _, fixed, file = self._files[bus.name]
-        # One lock around both, so that an LED and its trigger belong together.
-        with mixer.locked():
-            version, triggers = self._triggers.get(bus.name, (None, ""))
-            if version != (mixer, mixer.trigger_changes):
-                triggers = snapshot.of_triggers(mixer)
-                self._triggers[bus.name] = (mixer, mixer.trigger_changes), triggers
-            moment, clips = snapshot.of_moment(contents), list(mixer.playbacks.values())
-        file.write(f"{fixed}, {triggers}, {moment}, {members_of(duties.of_moment(status))}")
-        self._recorded_clips[bus.name] = clips
+                self._drop_journal(name)
+        files.save(status)
+        self._files[name] = files
+
+    def save_levels(self, mixer: BusMixer) -> bool:
+        """On the event loop. Returns false if the change needs record() instead."""
+        files = self._files.get(mixer.bus_name)
+        return files is not None and files.mixer is mixer and files.save_levels()
 
     def forget(self, bus_name: str) -> None:
         """Once its thread has stopped."""
         self._files.pop(bus_name, None)
-        self._triggers.pop(bus_name, None)
-        self._recorded_clips.pop(bus_name, None)
         self._drop_journal(bus_name)
         with suppress(OSError):
             self._path(bus_name, "json").unlink()
+        remove_levels(self._path(bus_name, "json"))
 
     def forget_leaving(self, bus_name: str, wiring: Wiring) -> None:
         with suppress(OSError):

@@ -1,26 +1,26 @@
-"""One running bus as JSON, and back. One is taken for every call, so it must be quick."""
+"""One running bus as JSON, and the way back from that and its levels."""
 
 import struct
 import time
-from base64 import b64decode, b64encode
+from base64 import b64decode
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from lvsvc.board.model import Bus
 from lvsvc.board.triggers import Trigger
 from lvsvc.bus.contents import BusContents
 from lvsvc.core.clip import ClipPlace, Playback
+from lvsvc.core.export import CLASS_LED_RECORD, SavedCell, SavedLayer, SavedLevels, read_levels
 from lvsvc.core.mixer import DEFAULT_LAYER, Cell
 from lvsvc.engine.runner import Runner
 from lvsvc.mixer.led_state import Cover, LedState
 from lvsvc.mixer.spans import BusMixer
 from lvsvc.state import clips, records
-from lvsvc.state.files import members_of
+from lvsvc.state.files import MAX_BYTES, members_of
 
-# As csrc/export.h writes them.
-_CLASS_LED = struct.Struct("<BB?13s")
-_CELL = struct.Struct("<qqI13s")
-_CLIP_PLACE = struct.Struct("<II")
+# The order, the time-out in ns, the release's fade in ms, and the levels.
+_CELL_OF_VERSION_1 = struct.Struct("<qqI13s")
 
 
 def of_board(bus: Bus) -> str:
@@ -39,23 +39,13 @@ def of_board(bus: Bus) -> str:
 
 
 def of_moment(contents: BusContents) -> str:
-    """The part that any call may change. The mixer must be locked."""
+    """The part that a call may change. The mixer must be locked."""
     mixer = contents.mixer
     return members_of(
         {
             "brightness": mixer.master,
             "settings": {d.name: d.settings for d in contents.drivers if d.settings},
-            "lamps": b64encode(mixer.export_class_leds()).decode(),
             "clips": clips.of_mixer(mixer),
-            "layers": [
-                {
-                    "name": name,
-                    "priority": priority,
-                    "cells": b64encode(cells).decode(),
-                    "clips": b64encode(mixer.export_clips(name) or b"").decode(),
-                }
-                for name, priority, cells in mixer.export_layers()
-            ],
         }
     )
 
@@ -70,38 +60,63 @@ def of_triggers(mixer: BusMixer) -> str:
     return members_of({"triggers": [*map(records.of_trigger, table)], "running": running})
 
 
-def _unpack(record: struct.Struct, text: str) -> Iterator[tuple[Any, ...]]:
-    data = b64decode(text, validate=True)
+def restore(runner: Runner, document: dict[str, Any], folder: Path) -> None:
+    """Before the buses start. LEDs and chips are found by name, wherever they are now."""
+    if levels := _levels_of(document, folder):
+        _restore_leds(runner, document, levels)
+    runner.set_master(bytes([document["brightness"]])[0])
+    chips = runner.inventory.chips
+    for name in document["settings"].keys() & chips.keys():
+        records.restore_settings(chips[name].driver, document["settings"][name])
+
+
+def _levels_of(document: dict[str, Any], folder: Path) -> SavedLevels | None:
+    """None if there was no room for them."""
+    if document["version"] == 1:
+        layers = [*map(_layer_of_version_1, document["layers"])]
+        return SavedLevels(b64decode(document["lamps"], validate=True), layers)
+    if (link := document["levels"]) is None:
+        return None
+    try:
+        with (folder / Path(link["file"]).name).open("rb") as file:
+            data = file.read(MAX_BYTES)
+    except FileNotFoundError:
+        raise ValueError("its file of levels is missing") from None
+    return read_levels(data, len(document["leds"]), link["edition"])
+
+
+def _layer_of_version_1(saved: dict[str, Any]) -> SavedLayer:
+    found = enumerate(_unpack(_CELL_OF_VERSION_1, b64decode(saved["cells"], validate=True)))
+    cells = [SavedCell._make((position, *record, 0, 0)) for position, record in found]
+    return SavedLayer(saved["name"], saved["priority"], cells)
+
+
+def _unpack(record: struct.Struct, data: bytes) -> Iterator[tuple[Any, ...]]:
     if len(data) % record.size:
         raise ValueError("a record is cut short")
     return record.iter_unpack(data)
 
 
-def restore(runner: Runner, document: dict[str, Any]) -> None:
-    """Before the buses start. LEDs and chips are found by name, wherever they are now."""
-    now, now_ns, lost = runner.inventory, time.monotonic_ns(), []
-    for layer in document["layers"]:
-        runner.layers.restore(layer["name"], layer["priority"])
-    for name, state in _led_states(document, clips.playbacks_of(document, runner.clips)):
-        if not (name in now.leds and records.restore_led(now.leds[name], state, now_ns)):
+def _restore_leds(runner: Runner, document: dict[str, Any], levels: SavedLevels) -> None:
+    leds, now_ns, lost = runner.inventory.leds, time.monotonic_ns(), []
+    playbacks = clips.playbacks_of(document, runner.clips)
+    covers: list[dict[str, Cover]] = [{} for _ in document["leds"]]
+    for layer in levels.layers:
+        for position, cover in _covers(layer, playbacks, now_ns):
+            runner.layers.restore(layer.name, layer.priority)
+            covers[position][layer.name] = cover
+    for (name, state), own in zip(_led_states(document, levels.class_leds), covers, strict=True):
+        state = state._replace(covers=own)
+        if not (name in leds and records.restore_led(leds[name], state, now_ns)):
             lost.append(name)
     records.warn_of_lost(lost)
-    runner.set_master(bytes([document["brightness"]])[0])
-    for name in document["settings"].keys() & now.chips.keys():
-        records.restore_settings(now.chips[name].driver, document["settings"][name])
 
 
-def _led_states(
-    document: dict[str, Any], playbacks: dict[int, Playback]
-) -> Iterator[tuple[str, LedState]]:
-    triggers = [*map(records.trigger_of, document["triggers"])]
-    rows = zip(
-        document["leds"],
-        _unpack(_CLASS_LED, document["lamps"]),
-        _covers(document, playbacks),
-        strict=True,
-    )
-    for position, ((name, colors), record, covers) in enumerate(rows):
+def _led_states(document: dict[str, Any], class_leds: bytes) -> list[tuple[str, LedState]]:
+    """Without their layers."""
+    triggers, states = [*map(records.trigger_of, document["triggers"])], []
+    rows = zip(document["leds"], _unpack(CLASS_LED_RECORD, class_leds), strict=True)
+    for position, ((name, colors), record) in enumerate(rows):
         brightness, on_level, has_trigger, intensities = record
         index, started_ns = document["running"][str(position)] if has_trigger else (None, 0)
         trigger = Trigger() if index is None else triggers[index]
@@ -112,22 +127,20 @@ def _led_states(
             "on_level": on_level,
             "intensities": intensities,
         }
-        yield name, records.led_of(saved, trigger, started_ns, default)._replace(covers=covers)
+        states.append((name, records.led_of(saved, trigger, started_ns, default)))
+    return states
 
 
-def _covers(document: dict[str, Any], playbacks: dict[int, Playback]) -> list[dict[str, Cover]]:
-    """For each LED, the layers that cover it."""
-    by_led: list[dict[str, Cover]] = [{} for _ in document["leds"]]
-    now_ns = time.monotonic_ns()
-    for layer in document["layers"]:
-        name = layer["name"]
-        priority = 0 if name == DEFAULT_LAYER else layer["priority"]
-        places = _unpack(_CLIP_PLACE, layer.get("clips", ""))
-        for covers, record in zip(by_led, _unpack(_CELL, layer["cells"]), strict=True):
-            number, offset = next(places, (0, 0))
-            clip = ClipPlace(playbacks[number], offset) if number in playbacks else None
-            order, expires_ns, fade_ms, levels = record
-            if order > 0 and (clip or not number):
-                timing = min(order, now_ns), max(0, min(expires_ns, 2**62)), fade_ms * 1_000_000
-                covers[name] = Cover(priority, Cell(*timing, 0, False, levels, clip=clip))
-    return by_led
+def _covers(
+    layer: SavedLayer, playbacks: dict[int, Playback], now_ns: int
+) -> Iterator[tuple[int, Cover]]:
+    """Each with its LED's position."""
+    is_default = layer.name == DEFAULT_LAYER
+    for position, order, expires_ns, fade_ms, levels, clip_id, clip_offset in layer.cells:
+        # A layer that has timed out may linger in the file, while its name and room are reused.
+        has_timed_out = not is_default and 0 < expires_ns <= now_ns
+        if order > 0 and not has_timed_out and (not clip_id or clip_id in playbacks):
+            clip = ClipPlace(playbacks[clip_id], clip_offset) if clip_id else None
+            timing = min(order, now_ns), max(0, min(expires_ns, 2**62)), fade_ms * 1_000_000
+            cell = Cell(*timing, 0, False, levels, clip=clip)
+            yield position, Cover(0 if is_default else layer.priority, cell)

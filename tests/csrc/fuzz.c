@@ -1,5 +1,6 @@
 /* For libFuzzer: a board and a run of calls from the input, through every entry point. */
 #include <errno.h>
+#include <stdlib.h>
 #include <sys/eventfd.h>
 #include <sys/socket.h>
 #include <unistd.h>
@@ -168,9 +169,24 @@ static void play_clip(struct lv_layer *layer, struct lv_range range, int64_t now
 		       &(struct lv_options){ next(), next(), 0, false, next(), &clip }, now_ns);
 }
 
+static void export_layer(const struct lv_layer *layer)
+{
+	uint32_t slot = layer - b.layers;
+	struct lv_saved_header *file =
+		calloc(1, lv_export_slot_offset(b.mixer.led_count, slot + 1));
+
+	for (int copy = 1; copy <= 2; copy++) {
+		lv_export_stage(file, slot, slot, "name", &b.mixer, layer);
+		CHECK(file->indexes[file->committed].copies[slot] == copy - 1);
+		lv_export_commit(file);
+		CHECK(file->indexes[file->committed].copies[slot] == copy);
+	}
+	free(file);
+}
+
 static void call(int64_t now_ns, int sender_fd)
 {
-	uint8_t bytes[LEDS * LV_CELL_RECORD_BYTES];
+	uint8_t bytes[LEDS * LV_MAX_COLORS];
 	uint32_t led = next() % b.mixer.led_count;
 	struct lv_range range = { led, 1 + next() % (b.mixer.led_count - led) };
 	struct lv_layer *layer = &b.layers[next() % LAYERS];
@@ -183,7 +199,8 @@ static void call(int64_t now_ns, int sender_fd)
 		break;
 	case 10:
 		lv_mixer_end_other_clips(&b.mixer, layer, NULL, next(), now_ns);
-		CHECK(!lv_export_clips(&b.mixer, layer, bytes));
+		for (uint32_t each = 0; each < b.mixer.led_count; each++)
+			CHECK(!layer->cells[each].clip);
 		CHECK(lv_mixer_clip_ids(&b.mixer, (uint32_t[LAYERS * LEDS]){ 0 }) <= LAYERS * LEDS);
 		break;
 	case 0:
@@ -208,8 +225,7 @@ static void call(int64_t now_ns, int sender_fd)
 		lv_mixer_show_class_led(&b.mixer, led, now_ns);
 		break;
 	case 5:
-		CHECK(lv_export_layer(&b.mixer, layer, bytes) <= lv_mixer_covers(&b.mixer, layer));
-		lv_export_class_leds(&b.mixer, bytes);
+		export_layer(layer);
 		CHECK(lv_mixer_top(&b.mixer, led));
 		break;
 	case 6:
