@@ -1,7 +1,7 @@
 """Answers D-Bus method calls, each caller's in the order in which they arrive.
 
-Every call that is taken from the queue ends in `_reply`, exactly once. It is answered as a success
-only if its handler, and any future that the handler returned, succeeded.
+Every call that is taken from the queue ends in `_reply` or `_confirm`, exactly once. It is answered
+as a success only if its handler, and any future that the handler returned, succeeded.
 
 The libraries' own service classes are not used, because they cannot tell a method its caller,
 they announce objects from the wrong path, and they start a task for each call.
@@ -11,28 +11,36 @@ import asyncio
 import concurrent.futures
 import inspect
 import logging
-import socket
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
+from lvsvc.dbus import replies
 from lvsvc.dbus.callers import Caller, Owners
 from lvsvc.dbus.queues import MAX_PENDING, MAX_PENDING_PER_CALLER, CallQueues
 from lvsvc.dbus.standard import PEER, Place, StandardError
 from lvsvc.dbus.table import Export, Method, signature_of
+from lvsvc.engine.futures import Written
 from lvsvc.errors import Error, InvalidArgsError, LimitExceededError
-from lvsvc.ipc import encoding, library
-from lvsvc.ipc.library import Message, MessageFlag, MessageType
-from lvsvc.text import printable, quoted, suggest
+from lvsvc.ipc import library
+from lvsvc.ipc.library import MessageFlag, MessageType
+from lvsvc.text import quoted, suggest
 
 log = logging.getLogger(__name__)
 
 _MAX_UNSENT_REPLIES = 256
 _MAX_UNSENT_BYTES = 4 << 20
 _MAX_DESCRIPTORS = 64
-_MAX_ERROR_CHARACTERS = 1 << 16
 # CancelledError is no Exception, and a handler raises it by reading a cancelled future.
 _FAILURES = (Exception, asyncio.CancelledError)
+# As a number, since arithmetic on the libraries' flags is slow.
+_WANTS_NO_REPLY = int(MessageFlag.NO_REPLY_EXPECTED.value)
+
+
+class _Route(NamedTuple):
+    export: Export | None
+    instance: Any
+    method: Method
 
 
 class Dispatcher:
@@ -44,14 +52,17 @@ class Dispatcher:
         self._awaited: set[asyncio.Future[Any]] = set()
         self._with_descriptor: set[int] = set()
         self._queues = CallQueues(self._handle, self._is_congested)
+        # By path, interface, member and signature. Only exported objects are here.
+        self._routes: dict[tuple[str, ...], _Route] = {}
         connection.add_message_handler(self._on_message)
+        connection.reader.on_repeat = self._on_call
 
     @property
     def _unsent(self) -> int:
         return library.unsent_messages(self._connection)
 
     def _is_congested(self) -> bool:
-        return (
+        return bool(self._connection.unsent) and (
             self._unsent > _MAX_UNSENT_REPLIES
             or library.unsent_bytes(self._connection) > _MAX_UNSENT_BYTES
         )
@@ -64,25 +75,23 @@ class Dispatcher:
             library.close_descriptors(message)
         if message.message_type is not MessageType.METHOD_CALL:
             return False
-        # If the broker has stopped reading, refusals are dropped so that they cannot fill memory.
-        if self._queues.add(message):
-            return True
+        self._on_call(message)
+        return True
+
+    def _on_call(self, message: Any, is_alone: bool = False) -> None:
+        if self._queues.add(message, is_alone):
+            return
         self._close_descriptor(message)
+        # If the broker has stopped reading, refusals are dropped so that they cannot fill memory.
         if self._unsent < MAX_PENDING:
             text = f"too many calls are pending; each caller may have {MAX_PENDING_PER_CALLER}"
-            self._send_or_fail(message, partial(_error_reply, message, LimitExceededError(text)))
-        return True
+            self._send_or_fail(message, partial(replies.refusal, message, LimitExceededError(text)))
 
     def _handle(self, message: Any) -> None:
         try:
-            instance, method = self._find(message)
-            if message.signature != (expected := signature_of(method.inputs)):
-                raise InvalidArgsError(
-                    f'{method.name} takes "{expected}" ({method.inputs or "no arguments"}), '
-                    f'not "{message.signature}"'
-                )
+            _, instance, method = self._route(message)
             caller = [Caller(message.sender, self._owners)] if method.wants_caller else []
-            if expected.startswith("h"):
+            if message.signature.startswith("h"):
                 result = self._with_file(message, partial(method.handler, instance), caller)
             else:
                 result = method.handler(instance, *message.body, *caller)
@@ -90,6 +99,24 @@ class Dispatcher:
             self._refuse(message, error)
         else:
             self._answer_when_done(message, method, result)
+
+    def _route(self, message: Any) -> _Route:
+        key = message.path, message.interface, message.member, message.signature
+        export, route = self._exports.get(message.path), self._routes.get(key)
+        if route and route.export is export:
+            return route
+        if route:  # the board has changed
+            self._routes.clear()
+        instance, method = self._find(message)
+        if message.signature != (expected := signature_of(method.inputs)):
+            raise InvalidArgsError(
+                f'{method.name} takes "{expected}" ({method.inputs or "no arguments"}), '
+                f'not "{message.signature}"'
+            )
+        route = _Route(export, instance, method)
+        if export:
+            self._routes[key] = route
+        return route
 
     def _has_room_for_descriptor(self, message: Any) -> bool:
         is_call = message.message_type is MessageType.METHOD_CALL
@@ -134,13 +161,16 @@ class Dispatcher:
         raise StandardError("UnknownMethod", f"there is no method {message.member}; {advice}")
 
     def _answer_when_done(self, message: Any, method: Method, result: object) -> None:
+        if isinstance(result, Written) and not result.done():
+            result.on_end = partial(self._confirm, message)
+            return
         try:
             future = _as_future(result)
         except _FAILURES as error:
             self._refuse(message, error)
             return
         if future is None:
-            self._reply(message, partial(_success_reply, message, method, result))
+            self._reply(message, partial(replies.success, message, method, result))
         else:
             self._awaited.add(future)
             future.add_done_callback(partial(self._on_done, message, method))
@@ -154,8 +184,19 @@ class Dispatcher:
         else:
             self._answer_when_done(message, method, future.result())
 
+    def _confirm(self, message: Any, error: Exception | None) -> None:
+        """The short way to answer a write."""
+        if error:
+            self._refuse(message, error)
+            return
+        self._queues.finished(message)
+        if message.unix_fds:
+            self._close_descriptor(message)
+        if _wants_reply(message):
+            library.send_empty_reply(self._connection, message)
+
     def _refuse(self, message: Any, error: BaseException) -> None:
-        self._reply(message, partial(_error_reply, message, error))
+        self._reply(message, partial(replies.refusal, message, error))
 
     def _reply(self, message: Any, build_reply: Callable[[], Any]) -> None:
         self._queues.finished(message)
@@ -168,15 +209,19 @@ class Dispatcher:
             self._send(message, build_reply())
         except _FAILURES as error:
             try:
-                self._send(message, _crash_reply(message, error))
+                self._send(message, replies.crash(message, error))
             except _FAILURES:
                 log.exception("%s cannot be answered", message.member)
 
     def _send(self, message: Any, reply: Any) -> None:
-        if message.flags & MessageFlag.NO_REPLY_EXPECTED:
-            library.close_descriptors(reply)
-        else:
+        if _wants_reply(message):
             library.send(self._connection, reply)
+        else:
+            library.close_descriptors(reply)
+
+
+def _wants_reply(message: Any) -> bool:
+    return not int(message.flags) & _WANTS_NO_REPLY
 
 
 def _as_future(result: object) -> "asyncio.Future[Any] | None":
@@ -186,36 +231,3 @@ def _as_future(result: object) -> "asyncio.Future[Any] | None":
     if result is not None and inspect.isawaitable(result):
         return asyncio.ensure_future(result)
     return None
-
-
-def _success_reply(message: Any, method: Method, result: object) -> Any:
-    signature = signature_of(method.output)
-    if signature.startswith(("a", "(")):
-        try:
-            return encoding.Reply(message, signature, result)
-        except LimitExceededError as error:
-            text = "; ".join(filter(None, (str(error), method.if_too_large)))
-            return _error_reply(message, LimitExceededError(text))
-    if not isinstance(result, socket.socket):
-        return Message.new_method_return(message, signature, [result] if signature else [], [])
-    with result:
-        # The body holds the descriptor's index. The reply owns the descriptor once it is built.
-        reply = Message.new_method_return(message, signature, [0], [result.fileno()])
-        result.detach()
-    return reply
-
-
-def _error_reply(message: Any, error: BaseException) -> Any:
-    if not isinstance(error, Error):
-        return _crash_reply(message, error)
-    # An error may quote its call, or list the problems of a whole board.
-    if len(text := str(error)) > _MAX_ERROR_CHARACTERS:
-        text = text[:_MAX_ERROR_CHARACTERS] + "..."
-    text = "\n".join(map(printable, text.split("\n")))
-    return Message.new_error(message, error.dbus_name, text)
-
-
-def _crash_reply(message: Any, error: BaseException) -> Any:
-    log.error("%s crashed", message.member, exc_info=error)
-    text = f"internal error ({type(error).__name__}); the service's log has more"
-    return Message.new_error(message, Error.dbus_name, text)

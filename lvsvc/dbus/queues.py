@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Callable
 from typing import Any
 
@@ -21,19 +21,26 @@ class CallQueues:
         self._waiting: dict[str, deque[Any]] = {}
         self._held: dict[str, deque[Any]] = {}
         self._is_scheduled = False
-        self._pending = Counter[str]()
+        self._pending: dict[str, int] = {}
         self._total = 0
 
-    def add(self, message: Any) -> bool:
-        """Queue a call, which is pending until `finished`. Return False if too many are pending."""
-        allowed = MAX_PENDING_PER_CALLER if self._total < MAX_PENDING else _ALWAYS_ALLOWED
-        if self._pending[message.sender] >= allowed:
+    def add(self, message: Any, is_alone: bool = False) -> bool:
+        """Queue a call, which is pending until `finished`. Return False if too many are pending.
+
+        A call that has arrived alone need not wait for a turn, unless others do.
+        """
+        sender = message.sender
+        pending = self._pending.get(sender, 0)
+        if pending >= (MAX_PENDING_PER_CALLER if self._total < MAX_PENDING else _ALWAYS_ALLOWED):
             return False
-        self._pending[message.sender] += 1
+        self._pending[sender] = pending + 1
         self._total += 1
-        queues = self._held if message.sender in self._held else self._waiting
-        queues.setdefault(message.sender, deque()).append(message)
-        self._schedule(0)
+        if is_alone and not (self._waiting or sender in self._held or self._is_congested()):
+            self._handle(message)
+        else:
+            queues = self._held if sender in self._held else self._waiting
+            queues.setdefault(sender, deque()).append(message)
+            self._schedule(0)
         return True
 
     def hold(self, sender: str) -> None:
@@ -47,9 +54,8 @@ class CallQueues:
 
     def finished(self, message: Any) -> None:
         self._total -= 1
-        self._pending[message.sender] -= 1
-        if not self._pending[message.sender]:
-            del self._pending[message.sender]
+        if left := self._pending.pop(message.sender) - 1:
+            self._pending[message.sender] = left
 
     def _schedule(self, pause_s: float) -> None:
         if self._waiting and not self._is_scheduled:

@@ -1,6 +1,7 @@
 """Describes a D-Bus interface as a table, which drives both dispatch and introspection."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from typing import Any, NamedTuple
 
 
@@ -8,6 +9,7 @@ def _split(arguments: str) -> list[list[str]]:
     return [argument.split() for argument in arguments.split(",") if argument]
 
 
+@cache
 def signature_of(arguments: str) -> str:
     return "".join(signature for signature, _ in _split(arguments))
 

@@ -6,7 +6,7 @@ broker ends the connection. This packs arrays whole, and gives up as soon as a r
 
 import struct
 from collections.abc import Callable, Iterable
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 from lvsvc.errors import LimitExceededError
@@ -19,6 +19,10 @@ _LENGTH = struct.Struct("<I")
 _PADDING = [bytes(count) for count in range(8)]
 _METHOD_RETURN, _NO_REPLY_EXPECTED, _PROTOCOL_VERSION = 2, 1, 1
 _REPLY_SERIAL, _DESTINATION, _SIGNATURE = 5, 6, 8
+# Nothing answers a reply, so all can share one serial.
+_SERIAL_OF_REPLIES = 2**32 - 1
+# The call's serial is the value of a reply's first field.
+_CALLS_SERIAL_AT = 20
 
 
 class Typed(NamedTuple):
@@ -47,25 +51,44 @@ def encode(signature: str, value: object) -> bytearray:
     return out
 
 
-class Reply:
-    """A method's reply, which either library's connection takes for a message of its own."""
+class Encoded:
+    """A whole message, which either library's connection takes for one of its own."""
 
     body = ()
+    serial = _SERIAL_OF_REPLIES
 
-    def __init__(self, call: Any, signature: str, value: object) -> None:
-        self.serial = 0
+    def __init__(self, data: bytes | bytearray) -> None:
         self.unix_fds: list[int] = []
-        self._body = encode(signature, value)
-        self._fields = [
-            (_REPLY_SERIAL, Typed("u", call.serial)),
-            (_DESTINATION, Typed("s", call.sender)),
-            (_SIGNATURE, Typed("g", signature)),
-        ]
+        self._data = data
 
-    def _marshall(self, negotiate_unix_fd: bool = False) -> bytearray:
-        start = ord("l"), _METHOD_RETURN, _NO_REPLY_EXPECTED, _PROTOCOL_VERSION
-        header = encode("(yyyyuua(yv))", (*start, len(self._body), self.serial, self._fields))
-        return header + _PADDING[-len(header) % 8] + self._body
+    def _marshall(self, negotiate_unix_fd: bool = False) -> bytes | bytearray:
+        return self._data
+
+
+def reply(call: Any, signature: str, value: object) -> Encoded:
+    body = encode(signature, value)
+    header = _reply_header(call.serial, call.sender, len(body), (_SIGNATURE, Typed("g", signature)))
+    return Encoded(header + body)
+
+
+def empty_reply(call: Any) -> bytes:
+    before, after = _around_calls_serial(call.sender)
+    return before + _LENGTH.pack(call.serial) + after
+
+
+@lru_cache(maxsize=64)
+def _around_calls_serial(caller: str) -> tuple[bytes, bytes]:
+    header = bytes(_reply_header(0, caller, 0))
+    return header[:_CALLS_SERIAL_AT], header[_CALLS_SERIAL_AT + _LENGTH.size :]
+
+
+def _reply_header(
+    calls_serial: int, caller: str, body_bytes: int, *more: tuple[int, Typed]
+) -> bytearray:
+    fields = (_REPLY_SERIAL, Typed("u", calls_serial)), (_DESTINATION, Typed("s", caller)), *more
+    start = ord("l"), _METHOD_RETURN, _NO_REPLY_EXPECTED, _PROTOCOL_VERSION
+    header = encode("(yyyyuua(yv))", (*start, body_bytes, _SERIAL_OF_REPLIES, fields))
+    return header + _PADDING[-len(header) % 8]
 
 
 @cache

@@ -1,22 +1,27 @@
 """Hides the differences between dbus-next and dbus-fast, and works around the bugs of both."""
 
 import asyncio
-import errno
 import importlib
+import io
+import logging
 import os
 import socket
-import time
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
 from lvsvc.errors import InvalidArgsError, UnavailableError, from_dbus
 from lvsvc.ipc.choice import choose
+from lvsvc.ipc.encoding import Encoded, empty_reply
 from lvsvc.ipc.names import BROKER
+from lvsvc.ipc.reader import Reader
+
+log = logging.getLogger(__name__)
 
 NAME, WHY_NOT_FAST = choose()
 _library = importlib.import_module(NAME)
-_MessageBus = importlib.import_module(f"{NAME}.aio").MessageBus
+_MessageBus: Any = importlib.import_module(f"{NAME}.aio").MessageBus
+_Unmarshaller = importlib.import_module(f"{NAME}._private.unmarshaller").Unmarshaller
 
 Message: Any = _library.Message
 MessageFlag: Any = _library.MessageFlag
@@ -25,7 +30,6 @@ Variant: Any = _library.Variant
 BodyError: type[Exception] = _library.SignatureBodyMismatchError
 
 _CONNECT_TIMEOUT_S = 25
-_READING_TURN_S = 0.005
 
 
 class _PatientSocket:
@@ -49,49 +53,33 @@ class _PatientSocket:
         return sent
 
 
-class _PacedSocket:
-    """Interrupts reading every few milliseconds, to let the event loop run.
+class _Connection(_MessageBus):  # type: ignore[misc]
+    reader: Reader
+    unsent: Sequence[tuple[bytes, object, object]]  # without the message that is being written
 
-    Both libraries read until the socket is empty, and during a flood of calls it never is.
-    """
+    def take_over_socket(self) -> None:
+        """Once it is connected."""
+        self._writer.sock = _PatientSocket(self._sock)
+        self.unsent = getattr(self._writer.messages, "_queue", self._writer.messages)
+        self.reader = Reader(self._sock, _decode, self._deliver, self._finalize)
+        asyncio.get_running_loop().add_reader(self._sock.fileno(), self.reader.read)
 
-    def __init__(self, connected: socket.socket) -> None:
-        self._socket = connected
-        self._turn_end_s: float | None = None
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._socket, name)
-
-    def recvmsg(self, size: int, ancillary_size: int) -> Any:
-        now_s = time.monotonic()
-        self._turn_end_s = self._turn_end_s or now_s + _READING_TURN_S
+    def _deliver(self, message: Any) -> None:
         try:
-            if now_s > self._turn_end_s:
-                raise BlockingIOError(errno.EAGAIN, "the event loop's turn")
-            return self._socket.recvmsg(size, ancillary_size)
-        except BlockingIOError:
-            self._turn_end_s = None
-            raise
+            self._process_message(message)
+        except Exception:
+            log.exception("a D-Bus message could not be handled")
 
 
-def _pace_reading(connection: Any) -> None:
-    paced = _PacedSocket(connection._sock)
-    if NAME == "dbus_next":
-        connection._sock = paced
-        return
-    # dbus-fast's reader keeps the socket that it was built with.
-    build = importlib.import_module(f"{NAME}.aio.message_reader").build_message_reader
-    reader = build(paced, connection._process_message, connection._finalize, True)
-    asyncio.get_running_loop().add_reader(paced.fileno(), reader)
-
-
-def _make_bytes(message: Any) -> None:
-    """Older releases of dbus-fast give "ay" as a bytearray, which cffi takes for no pointer."""
+def _decode(data: bytes) -> Any:
+    message = _Unmarshaller(io.BytesIO(data)).unmarshall()
+    # Older releases of dbus-fast give "ay" as a bytearray, which cffi takes for no pointer.
     for index, value in enumerate(message.body):
         if isinstance(value, bytearray):
             message.body[index] = bytes(value)
         elif isinstance(value, dict) and isinstance(next(iter(value.values()), None), bytearray):
             message.body[index] = {key: bytes(each) for key, each in value.items()}
+    return message
 
 
 def default_address(session: bool) -> str:
@@ -106,14 +94,12 @@ def default_address(session: bool) -> str:
 
 async def connect(address: str) -> Any:
     try:
-        connection = _MessageBus(bus_address=address, negotiate_unix_fd=True)
+        connection = _Connection(bus_address=address, negotiate_unix_fd=True)
         await asyncio.wait_for(connection.connect(), _CONNECT_TIMEOUT_S)
     except Exception as error:  # the libraries raise many kinds
         reason = getattr(error, "strerror", None) or str(error) or "no answer"
         raise UnavailableError(f"cannot connect to D-Bus at {address}: {reason}") from None
-    connection._writer.sock = _PatientSocket(connection._writer.sock)
-    _pace_reading(connection)
-    connection.add_message_handler(_make_bytes)  # the first, so it runs before the others
+    connection.take_over_socket()
     return connection
 
 
@@ -132,19 +118,13 @@ async def disconnect(connection: Any) -> None:
             getattr(connection, name).close()
 
 
-def _unsent(connection: Any) -> Sequence[tuple[bytes, object, object]]:
-    queue = connection._writer.messages
-    waiting: Sequence[tuple[bytes, object, object]] = getattr(queue, "_queue", queue)
-    return waiting
-
-
 def unsent_messages(connection: Any) -> int:
-    return len(_unsent(connection))
+    return len(connection.unsent)
 
 
 def unsent_bytes(connection: Any) -> int:
     """Without the message that is being written."""
-    return sum(len(data) for data, _, _ in _unsent(connection))
+    return sum(len(data) for data, _, _ in connection.unsent)
 
 
 def send(connection: Any, message: Any) -> None:
@@ -165,6 +145,18 @@ def send(connection: Any, message: Any) -> None:
     except BaseException:
         close_descriptors(message)
         raise
+
+
+def send_empty_reply(connection: Any, call: Any) -> None:
+    """It goes straight to the socket, unless other messages are waiting."""
+    data = empty_reply(call)
+    if connection._writer.buf is None and not connection.unsent:
+        try:  # noqa: SIM105, since suppress() would cost as much as the rest
+            data = data[connection._sock.send(data, socket.MSG_NOSIGNAL) :]
+        except OSError:
+            pass  # the library waits for room, or reports the loss
+    if data:
+        send(connection, Encoded(data))
 
 
 def close_descriptors(message: Any) -> None:
