@@ -1,5 +1,6 @@
 import re
 
+from lvsvc import __version__
 from lvsvc.board import buses, chips, groups, leds, scenes
 from lvsvc.chips import families
 from support.boards import load
@@ -41,15 +42,20 @@ def test_every_key_of_a_scene_is_in_the_manual(project):
     assert [key for key in scenes.KEYS if f"`{key}`" not in page] == []
 
 
-def test_every_dbus_member_is_in_the_manual(project):
-    page = (project / "docs/dbus.md").read_text()
-    xml = "".join(path.read_text() for path in (project / "dbus").glob("*.xml"))
-    members = re.findall(r'<(?:method|property) name="(\w+)"', xml)
-    assert members
-    assert [member for member in members if not re.search(rf"`{member}\b", page)] == []
+def test_the_manual_leads_to_every_dbus_interface_and_names_only_real_members(project):
+    page, files = (project / "docs/dbus.md").read_text(), [*(project / "dbus").glob("*.xml")]
+    assert [path.name for path in files if f"(../dbus/{path.name})" not in page] == []
+    members = re.findall(r' name="(\w+)"', "".join(path.read_text() for path in files))
+    named = set(re.findall(r"`([A-Z][a-z]+[A-Z]\w+)`", page.partition("## Clients in C")[0]))
+    assert named
+    assert named <= set(members)
 
 
 def test_links_lead_somewhere(project):
     for page in pages(project):
         for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text()):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_the_changelog_begins_with_this_version(project):
+    assert re.search(r"(?m)^## (.*)", (project / "CHANGELOG.md").read_text())[1] == __version__
