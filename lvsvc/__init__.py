@@ -3,4 +3,4 @@
 `lvsvc.client` is the public Python API. Every other module is private to the service.
 """
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
