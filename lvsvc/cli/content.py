@@ -5,6 +5,7 @@ from argparse import Namespace
 
 from lvsvc.apps.clips import hand_over
 from lvsvc.cli.connecting import connect
+from lvsvc.cli.hiding import note_hiding_layers
 from lvsvc.cli.options import chosen_surface, layer_options
 from lvsvc.client import InvalidArgsError
 from lvsvc.colors import NAMED, parse_level, parse_rgb
@@ -19,6 +20,7 @@ def effect(arguments: Namespace) -> None:
         target, leds, layout = chosen_surface(arguments, client)
         frames = effect_frames(arguments.name, leds, layout, color, arguments.period_ms)
         hand_over(client, target, frames, True, layer_options(arguments))
+        note_hiding_layers(client, target, arguments.layer)
 
 
 def text(arguments: Namespace) -> None:
@@ -33,6 +35,7 @@ def text(arguments: Namespace) -> None:
         font, speed = arguments.font, arguments.speed
         frames = text_frames(arguments.text, leds, layout, color, font, speed, _warn)
         hand_over(client, target, frames, True, layer_options(arguments))
+        note_hiding_layers(client, target, arguments.layer)
 
 
 def _rgb(color: str) -> bytes:

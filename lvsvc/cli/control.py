@@ -1,13 +1,12 @@
 """The commands that change what the LEDs show, such as `lvsvc set` and `lvsvc flash`."""
 
-import shlex
 import sys
 from argparse import Namespace
-from contextlib import suppress
 
 from lvsvc.cli.connecting import connect
+from lvsvc.cli.hiding import note_hiding_layers
 from lvsvc.cli.options import layer_options
-from lvsvc.client import Error, InvalidArgsError
+from lvsvc.client import InvalidArgsError
 from lvsvc.colors import parse_level
 from lvsvc.text import either, quoted, suggest
 
@@ -23,20 +22,7 @@ def off(arguments: Namespace) -> None:
 def _show(arguments: Namespace, color: str) -> None:
     with connect(arguments) as client:
         client.set(arguments.target, color, **layer_options(arguments))
-        # The change is made, so the command succeeds even if the service stops just now.
-        with suppress(Error):
-            _note_hiding_layers(client.shown_layers(arguments.target), arguments.layer or "default")
-
-
-def _note_hiding_layers(counts: dict[str, int], own_layer: str) -> None:
-    """`counts` has the topmost layer first. A layer that has already timed out is not in it."""
-    layers, total = list(counts), sum(counts.values())
-    for layer in layers[: layers.index(own_layer)] if own_layer in counts else ():
-        if counts[layer]:
-            where = "" if counts[layer] == total else f" on {counts[layer]} of {total} LEDs"
-            note = f"the layer {quoted(layer)} hides this{where}"
-            remedy = f"`lvsvc release {shlex.quote(layer)}` ends that layer"
-            print(f"lvsvc: note: {note}; {remedy}", file=sys.stderr)
+        note_hiding_layers(client, arguments.target, arguments.layer)
 
 
 def release(arguments: Namespace) -> None:

@@ -5,6 +5,7 @@ from argparse import Namespace
 
 from lvsvc.apps import player
 from lvsvc.cli.connecting import connect
+from lvsvc.cli.hiding import note_hiding_layers
 from lvsvc.cli.options import chosen_surface, layer_options
 from lvsvc.client import InvalidArgsError
 
@@ -27,6 +28,7 @@ def run(arguments: Namespace) -> None:
         settings = player.Settings._make(given[name] for name in player.Settings._fields)
         if arguments.detach:
             player.detach(client, settings, leds, layout)
+            note_hiding_layers(client, target, arguments.layer)
         else:
             player.play(client, settings, leds, layout, _print_progress)
 

@@ -63,6 +63,17 @@ def test_set_and_off_name_the_layers_that_hide_them(sign):
     assert sign.duties("tile1") == [0] * 24
 
 
+def test_so_do_the_commands_that_leave_a_clip(sign):
+    sign.client.start_scene("open")
+    for command in (
+        ("effect", "all", "blink"),
+        ("text", "all", "I", "--height", "8"),
+        ("play", "-", "--width", "16", "--loop", "--detach"),
+    ):
+        result = sign.cli(*command, input="a" * 48)
+        assert (result.returncode, '"open" hides this on 8 of 16' in result.stderr) == (0, True)
+
+
 def test_they_are_silent_if_nothing_above_hides_them(sign):
     sign.client.set("tile0", 9, layer="alarm", priority=5)
     assert sign.cli("set", "tile1", "1").stderr == ""
