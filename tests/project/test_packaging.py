@@ -44,7 +44,7 @@ YOCTO_PACKAGES = {
     "numbers": "contextvars",
     "pickle": "pickle",
     "resource": "resource",
-    "shell": "glob",
+    "shell": "glob shlex",
     "tomllib": "tomllib",
     "xml": "xml",
 }
