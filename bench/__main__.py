@@ -19,6 +19,7 @@ from bench.contenders import Stage
 PARTS = {
     "peers": streaming.against_peers,
     "network": network.against_olad,
+    "floor": streaming.against_the_floor,
     "wire": streaming.at_the_wires_limit,
     "buses": streaming.on_ten_buses,
     "fades": streaming.fades,

@@ -7,7 +7,7 @@ import struct
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -48,10 +48,10 @@ class Stage:
         return Daemon(board, *flags, simulate=False, env=env, quiet=True)
 
 
-def full_bus(node: Any, name: str = "sign", **keys: object) -> str:
+def full_bus(node: Any, name: str = "sign", chip_keys: str = "", **keys: object) -> str:
     """With the default refresh."""
     bus: str = boards.bus(name, device=str(node.path), **{"refresh_ms": None, **keys})
-    return bus + str(boards.lv(f"{name}_tile", bus=name, count=CHIPS))
+    return bus + str(boards.lv(f"{name}_tile", bus=name, count=CHIPS)) + chip_keys
 
 
 def lv_chips() -> Callable[[Any], bytes]:
@@ -75,16 +75,29 @@ def lvsvc(stage: Stage, paced: bool = False, **keys: Any) -> Iterator[Contender]
         yield Contender(daemon.process.pid, node, stream.send, lv_chips())
 
 
+def script(stage: Stage) -> AbstractContextManager[Contender]:
+    path = Path(__file__).with_name("plain_script.py")
+    return _program(stage, [sys.executable, str(path)], lv_chips())
+
+
+def floor(stage: Stage) -> AbstractContextManager[Contender]:
+    path = stage.folder / "floor"
+    subprocess.run(["cc", "-O2", Path(__file__).with_name("floor.c"), "-o", path], check=True)
+    return _program(stage, [str(path)], _own_bytes)
+
+
 @contextmanager
-def script(stage: Stage) -> Iterator[Contender]:
+def _program(
+    stage: Stage, command: list[str], shown_after: Callable[[Any], bytes]
+) -> Iterator[Contender]:
+    """It takes a node and a socket of frames, and sends a word when it is ready."""
     node = stage.node()
     ours, theirs = socket.socketpair(socket.AF_UNIX, socket.SOCK_SEQPACKET)
-    command = [sys.executable, str(Path(__file__).with_name("plain_script.py"))]
-    command += [str(node.path), str(theirs.fileno())]
+    command = [*command, str(node.path), str(theirs.fileno())]
     with ours, running(command, env=os.environ | stage.env, pass_fds=[theirs.fileno()]) as process:
         theirs.close()
         ours.recv(16)
-        yield Contender(process.pid, node, ours.send, lv_chips())
+        yield Contender(process.pid, node, ours.send, shown_after)
 
 
 @contextmanager

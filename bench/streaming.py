@@ -1,17 +1,21 @@
 """Streams and fades on 56 LV52511s."""
 
+import operator
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import ExitStack
 from statistics import median
+from typing import Any
 
 from bench import contenders
-from bench.contenders import Contender, Stage, full_bus
+from bench.contenders import Stage, full_bus
 from bench.measure import CHANNELS, CHIPS, RATE, cpu_ns, percentile, play, report, require
+from bench.turns import Rounds, Turn, cpu_ratio, cpu_us, delays_us, in_turn
 from lvsvc.chips.lv import parts
 from support import boards
 
-_ROUNDS, _ROUND_S = 5, 4
+FINE = ""
+_ROUND_S = 4
 _WIRE_HZ, _FULL_FRAME_BITS = 5_000_000, 13_664
 
 
@@ -21,54 +25,51 @@ def cpu_us_per_frame(pid: int, send: Callable[[bytes], object], seconds: float =
     return (cpu_ns(pid) - before_ns) / 1000 / frames
 
 
-def _round(contender: Contender) -> tuple[float, list[float]]:
-    """CPU per frame, and each frame's time to the transfer that shows it."""
-    for record in contender.node.take():
-        contender.shown_after(record)
-    before_ns = cpu_ns(contender.pid)
-    sent = play(contender.send, _ROUND_S)
-    cpu_us = (cpu_ns(contender.pid) - before_ns) / 1000 / len(sent)
-    arrivals: dict[bytes, list[int]] = {}
-    for record in contender.node.take():
-        arrivals.setdefault(contender.shown_after(record), []).append(record.time_ns)
-    delays_ns = [
-        min(
-            (at_ns - sent_ns for at_ns in arrivals.get(frame, ()) if at_ns > sent_ns), default=10**9
-        )
-        for sent_ns, frame in sent
-    ]
-    delays_us = [delay_ns / 1000 for delay_ns in delays_ns if delay_ns < 10**9]
-    require(len(delays_us) > 0.97 * len(sent), "frames did not reach the outputs")
-    return cpu_us, delays_us
+def _feed(starters: dict[str, Any], checked: Collection[str]) -> tuple[Rounds, dict[str, Any]]:
+    """Also returns the delays of those that must show each frame just as it was sent."""
+    with ExitStack() as stack:
+        running = {name: stack.enter_context(starter) for name, starter in starters.items()}
+        rounds = in_turn({name: Turn([each.pid], each.send) for name, each in running.items()})
+        for name in running.keys() - checked:
+            frames = sum(len(each.sent) for each in rounds[name])
+            require(len(running[name].node.take()) > 0.97 * frames, f"{name} lost frames")
+        return rounds, {name: delays_us(running[name], rounds[name]) for name in checked}
 
 
 def against_peers(stage: Stage) -> None:
     starters = {
         "lvsvc": contenders.lvsvc(stage),
-        "lvsvc, dimmed by a budget": contenders.lvsvc(stage, budget_ma=10_000),
         "olad": contenders.olad(stage),
         "the py-spidev script": contenders.script(stage),
     }
-    with ExitStack() as stack:
-        running = {name: stack.enter_context(starter) for name, starter in starters.items()}
-        dimmed = running.pop("lvsvc, dimmed by a budget")
-        rounds = [{name: _round(each) for name, each in running.items()} for _ in range(_ROUNDS)]
-        dimmed_us = cpu_us_per_frame(dimmed.pid, dimmed.send)
-    figures = {}
-    for name in running:
-        delays_us = [delay for each in rounds for delay in each[name][1]]
-        cpu_us = median(each[name][0] for each in rounds)
-        figures[name] = cpu_us, percentile(delays_us, 50), percentile(delays_us, 99)
-        report(
-            f"{name}: CPU; delay, median and 99th",
-            "{:.0f}; {:.0f}, {:.0f} µs".format(*figures[name]),
-        )
-    report("lvsvc, every frame dimmed by a budget: CPU", f"{dimmed_us:.0f} µs")
-    cpu, middle, tail = (
-        ours / theirs for ours, theirs in zip(figures["lvsvc"], figures["olad"], strict=True)
-    )
+    rounds, delays = _feed(starters, starters)
+    figures = {name: (percentile(each, 50), percentile(each, 99)) for name, each in delays.items()}
+    for name, (middle, tail) in figures.items():
+        value = f"{cpu_us(rounds, name):.0f}; {middle:.0f}, {tail:.0f} µs"
+        report(f"{name}: CPU; delay, median and 99th", value)
+    cpu = cpu_ratio(rounds, "lvsvc", "olad")
+    middle, tail = map(operator.truediv, figures["lvsvc"], figures["olad"])
     report("CPU per frame against olad, at most 0.5", f"{cpu:.2f}", cpu <= 0.5)
     report("delay against olad, both below 1", f"{middle:.2f}, {tail:.2f}", max(middle, tail) < 1)
+
+
+def against_the_floor(stage: Stage) -> None:
+    starters = {
+        "the floor": contenders.floor(stage),
+        "a stream": contenders.lvsvc(stage),
+        "a dimmed stream": contenders.lvsvc(stage, budget_ma=10_000),
+        "fine dimming": contenders.lvsvc(stage, chip_keys=FINE),
+    }
+    rounds, _ = _feed(starters, ["the floor", "a stream"])
+    for name in starters:
+        report(f"{name}: CPU per frame", f"{cpu_us(rounds, name):.0f} µs")
+    for name, against, most in (
+        ("a stream", "the floor", 1.4),
+        ("a dimmed stream", "the floor", 1.8),
+        ("fine dimming", "a stream", 1.3),
+    ):
+        ratio = cpu_ratio(rounds, name, against)
+        report(f"{name} against {against}, at most {most}", f"{ratio:.2f}", ratio <= most)
 
 
 def at_the_wires_limit(stage: Stage) -> None:
