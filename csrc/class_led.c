@@ -2,6 +2,9 @@
 
 #include <string.h>
 
+#include "dimmer.h"
+#include "frame.h"
+
 static int64_t period_ns(const struct lv_pattern *pattern)
 {
 	return pattern->step_count ? pattern->steps[pattern->step_count - 1].end_ns : 0;
@@ -32,31 +35,59 @@ static uint32_t step_at(const struct lv_pattern *pattern, int64_t phase_ns)
 	return low;
 }
 
-uint8_t lv_class_led_brightness(const struct lv_class_led *class_led, int64_t now_ns,
-				int64_t *next_ns)
+/* The brightness is this part of the way between two others. */
+struct ramp {
+	uint8_t from, to;
+	float part;
+};
+
+static struct ramp ramp_at(const struct lv_class_led *class_led, int64_t now_ns, int64_t *next_ns)
 {
 	const struct lv_pattern *pattern = &class_led->pattern;
 
 	if (!lv_class_led_is_running(class_led, now_ns))
-		return class_led->brightness;
+		return (struct ramp){ class_led->brightness, class_led->brightness, 0 };
 
 	int64_t phase_ns = (now_ns - pattern->start_ns) % period_ns(pattern);
 	uint32_t index = step_at(pattern, phase_ns);
 	const struct lv_step *step = &pattern->steps[index];
-	int64_t length_ns = step->end_ns - (index ? step[-1].end_ns : 0);
-	int64_t left_ns = step->end_ns - phase_ns;
-	int to = pattern->steps[(index + 1) % pattern->step_count].level;
-	int64_t wait_ns =
-		to != step->level && length_ns / 256 < left_ns ? length_ns / 256 : left_ns;
-	int64_t change_ns = now_ns + wait_ns;
+	int64_t began_ns = index ? step[-1].end_ns : 0;
+	int64_t change_ns = now_ns + step->end_ns - phase_ns;
+	struct ramp ramp = { step->level, pattern->steps[(index + 1) % pattern->step_count].level,
+			     0 };
 
+	if (pattern->blinks)
+		ramp.from = ramp.to = step->level ? class_led->on_level : 0;
+	if (ramp.from != ramp.to)
+		ramp.part = lv_progress(now_ns - (phase_ns - began_ns), step->end_ns - began_ns,
+					now_ns, &change_ns);
 	if (pattern->grid_ns)
 		change_ns += pattern->grid_ns - 1 - (change_ns - 1) % pattern->grid_ns;
 	if (change_ns < *next_ns)
 		*next_ns = change_ns;
-	if (pattern->blinks)
-		return step->level ? class_led->on_level : 0;
-	return (uint8_t)(to + (step->level - to) * ((float)left_ns / (float)length_ns) + 0.5f);
+	return ramp;
+}
+
+uint8_t lv_class_led_brightness(const struct lv_class_led *class_led, int64_t now_ns)
+{
+	struct ramp ramp = ramp_at(class_led, now_ns, &(int64_t){ 0 });
+
+	return (uint8_t)(ramp.from + (ramp.to - ramp.from) * ramp.part + 0.5f);
+}
+
+void lv_class_led_fine_levels(const struct lv_class_led *class_led, uint16_t *fine_levels,
+			      int colors, int64_t now_ns, int64_t *next_ns)
+{
+	struct ramp ramp = ramp_at(class_led, now_ns, next_ns);
+	uint8_t from[LV_MAX_COLORS], to[LV_MAX_COLORS];
+
+	/* A step's own levels are whole, as they would be for a steady LED. */
+	lv_class_led_levels(class_led, ramp.from, from, colors);
+	lv_class_led_levels(class_led, ramp.to, to, colors);
+	for (int i = 0; i < colors; i++)
+		fine_levels[i] =
+			(uint16_t)((from[i] + (to[i] - from[i]) * ramp.part) * LV_PARTS_PER_LEVEL +
+				   0.5f);
 }
 
 void lv_class_led_levels(const struct lv_class_led *class_led, uint8_t brightness, uint8_t *levels,

@@ -32,9 +32,11 @@ struct lv_class_led {
 
 bool lv_class_led_is_running(const struct lv_class_led *class_led, int64_t now_ns);
 
-/* Lowers *next_ns to when it changes next. */
-uint8_t lv_class_led_brightness(const struct lv_class_led *class_led, int64_t now_ns,
-				int64_t *next_ns);
+uint8_t lv_class_led_brightness(const struct lv_class_led *class_led, int64_t now_ns);
+
+/* Lowers *next_ns to when they change next. */
+void lv_class_led_fine_levels(const struct lv_class_led *class_led, uint16_t *fine_levels,
+			      int colors, int64_t now_ns, int64_t *next_ns);
 
 void lv_class_led_levels(const struct lv_class_led *class_led, uint8_t brightness, uint8_t *levels,
 			 int colors);

@@ -36,28 +36,19 @@ static uint64_t unsafe_to_rewrite(const struct lv_encoder *encoder)
 
 void lv_loop_plan(struct lv_loop *loop, uint64_t paused)
 {
-	struct lv_mixer *mixer = loop->mixer;
-	uint8_t levels[LV_MAX_CHIPS * LV_OUTPUTS];
+	struct lv_frame frame;
+	struct lv_moment moment = lv_mixer_take_frame(loop->mixer, &frame);
+	int64_t clip_ns = later(moment.next_clip_frame_ns, moment.now_ns + LEAST_CLIP_STEP_NS);
 
-	lv_mixer_lock(mixer);
-	int64_t now_ns = lv_now_ns();
-	int64_t next_ns =
-		lv_mixer_mix(mixer, (struct lv_range){ 0, mixer->led_count }, levels, now_ns);
-	float master = lv_mixer_dimming(mixer, now_ns, &next_ns);
-	int64_t clip_ns = later(mixer->next_clip_frame_ns, now_ns + LEAST_CLIP_STEP_NS);
-	uint64_t unsent_frames = mixer->unsent_frames;
-
-	mixer->unsent_frames = 0;
-	lv_mixer_unlock(mixer);
-
-	if (now_ns >= loop->next_step_ns)
-		loop->last_step_ns = now_ns;
-	loop->next_step_ns = later(next_ns, loop->last_step_ns + LEAST_STEP_NS);
+	if (moment.now_ns >= loop->next_step_ns)
+		loop->last_step_ns = moment.now_ns;
+	loop->next_step_ns = later(moment.next_step_ns, loop->last_step_ns + LEAST_STEP_NS);
 	if (clip_ns < loop->next_step_ns)
 		loop->next_step_ns = clip_ns;
-	lv_inbox_count_dropped(loop->inbox, unsent_frames ? unsent_frames - 1 : 0);
+	if (moment.stream_frames > 1)
+		lv_inbox_count_dropped(loop->inbox, moment.stream_frames - 1);
 	pause_chips(loop->encoder, paused | unsafe_to_rewrite(loop->encoder));
-	lv_encoder_render(loop->encoder, levels, master);
+	lv_encoder_render(loop->encoder, frame.levels, frame.dimming);
 	lv_encoder_plan(loop->encoder);
 	pause_chips(loop->encoder, 0);
 }

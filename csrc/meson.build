@@ -2,6 +2,7 @@
 core_headers = files(
   'clock.h',
   'write.h',
+  'frame.h',
   'chip.h',
   'chips/families.h',
   'encoder.h',
@@ -24,6 +25,7 @@ core_sources = files(
   'chips/lv.c',
   'chips/ncp5608.c',
   'bitbang.c',
+  'cells.c',
   'class_led.c',
   'clip.c',
   'clock.c',
@@ -34,6 +36,7 @@ core_sources = files(
   'inbox.c',
   'light.c',
   'loop.c',
+  'mix.c',
   'mixer.c',
   'plan.c',
   'render.c',

@@ -36,6 +36,12 @@ static void write_bus(const struct lv_route *route, const struct lv_route *end,
 {
 	struct lv_mixer *mixer = route->mixer;
 
+	/* A single write takes the lock by itself, and can then use the mixer's shortcut. */
+	if (route + 1 == end) {
+		lv_mixer_write(mixer, route->layer, route->range, frame + route->offset, options,
+			       now_ns);
+		return;
+	}
 	lv_mixer_lock(mixer);
 	uint64_t unsent_frames = mixer->unsent_frames;
 

@@ -83,7 +83,7 @@ class CoreClassLed:
         self._patterns[self._position] = pattern
 
     def brightness_at(self, now_ns: int) -> int:
-        return int(lib.lv_class_led_brightness(self._c, now_ns, ffi.new("int64_t *")))
+        return int(lib.lv_class_led_brightness(self._c, now_ns))
 
     def is_running(self, now_ns: int) -> bool:
         return bool(lib.lv_class_led_is_running(self._c, now_ns))

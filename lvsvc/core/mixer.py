@@ -30,7 +30,7 @@ class WriteOptions(NamedTuple):
 class Fade(NamedTuple):
     start_ns: int = 0
     duration_ns: int = 0  # 0 if there is none
-    from_levels: bytes = b""
+    from_fine_levels: tuple[int, ...] = ()
 
 
 class Cell(NamedTuple):
@@ -52,18 +52,22 @@ class _Layer(NamedTuple):
 
 
 def _fade_from_c(fade: Any) -> Fade:
-    return Fade(fade.start_ns, fade.duration_ns, bytes(getattr(fade, "from")))
+    return Fade(fade.start_ns, fade.duration_ns, tuple(getattr(fade, "from")))
 
 
 def _fade_to_c(fade: Fade) -> tuple[object, ...]:
-    return fade.start_ns, fade.duration_ns, list(fade.from_levels)
+    return fade.start_ns, fade.duration_ns, list(fade.from_fine_levels)
 
 
 class Mixer:
     def __init__(self, color_counts: Sequence[int]) -> None:
         self.all = LedRange(0, count := len(color_counts))
         self._offsets = list(accumulate(color_counts, initial=0))
+        if self._offsets[-1] > lib.LV_MAX_CHANNELS:
+            raise ValueError("more channels than a bus can have")
         self._arrays = {
+            "offsets": ffi.new("uint16_t[]", count + 1),
+            "runs": ffi.new("struct lv_clip_run[]", count),
             "colors": ffi.new("uint8_t[]", list(color_counts)),
             "handovers": ffi.new("struct lv_fade[]", count),
             "class_leds": ffi.new("struct lv_class_led[]", count),
@@ -110,9 +114,7 @@ class Mixer:
             self._set_layers({**self._layers, name: layer})
 
     def set_priority(self, name: str, priority: int) -> None:
-        with self.locked():
-            self._layers[name].c.priority = priority
-            self._keep_moving(0)  # a clip may come to light
+        lib.lv_mixer_set_priority(self._c, self._layers[name].c, priority)
         self.unsaved_layers.add(name)
 
     def drop_if_empty(self, name: str) -> None:
@@ -225,10 +227,11 @@ class Mixer:
 
     def show_class_led(self, led: int) -> None:
         """Make the default layer follow a changed class LED, with no fade or time-out."""
-        lib.lv_mixer_show_class_led(self._c, led, time.monotonic_ns())
+        lib.lv_mixer_show_class_led(self._c, led)
         self.unsaved_layers.add(DEFAULT_LAYER)
 
     def cell(self, layer: str, led: int) -> Cell:
+        """The mixer must be locked."""
         cell = self._layers[layer].cells[led]
         timing = cell.order, cell.expires_ns, cell.release_fade_ns
         clip = ClipPlace(self.playbacks[cell.clip.id], cell.clip_offset) if cell.clip else None
@@ -246,7 +249,7 @@ class Mixer:
                 _fade_to_c(cell.fade),
                 *clip,
             )
-            self._keep_moving(max(cell.expires_ns, cell.fade.start_ns + cell.fade.duration_ns))
+            lib.lv_mixer_touch(self._c, led)
             self.unsaved_layers.add(layer)
 
     def handover(self, led: int) -> Fade:
@@ -256,8 +259,4 @@ class Mixer:
     def set_handover(self, led: int, fade: Fade) -> None:
         with self.locked():
             self._arrays["handovers"][led] = _fade_to_c(fade)
-            self._keep_moving(fade.start_ns + fade.duration_ns)
-
-    def _keep_moving(self, until_ns: int) -> None:
-        self._c.moving_until_ns = max(self._c.moving_until_ns, until_ns, 1)
-        self._c.changed = True
+            lib.lv_mixer_touch(self._c, led)

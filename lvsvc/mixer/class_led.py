@@ -36,7 +36,8 @@ class ClassLed:
 
     @property
     def intensities(self) -> tuple[int, ...]:
-        return self._core.intensities
+        with self._mixer.locked():
+            return self._core.intensities
 
     @property
     def trigger(self) -> Trigger:

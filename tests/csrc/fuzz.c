@@ -9,8 +9,9 @@
 #include "export.h"
 #include "families.h"
 #include "loop.h"
+#include "mixer_parts.h"
 
-enum { CHIPS = 3, LEDS = CHIPS * LV_OUTPUTS, LAYERS = 3, STEPS = 4 };
+enum { CHIPS = 3, LEDS = CHIPS * LV_OUTPUTS, STEPS = 4 };
 
 static const uint8_t *input;
 static size_t input_left;
@@ -34,16 +35,11 @@ static struct board {
 	struct lv_chip chips[CHIPS];
 	struct lv_write writes[CHIPS * LV_MAX_WRITES_PER_CHIP];
 	struct lv_bounds journal[128];
-	uint8_t colors[LEDS];
 	_Alignas(8) uint8_t frames[sizeof(struct lv_stream_frames) + 2 * LEDS];
 	struct lv_encoder encoder;
-	struct lv_fade handovers[LEDS];
-	struct lv_class_led class_leds[LEDS];
-	struct lv_shown shown[LEDS];
 	struct lv_step steps[STEPS];
-	struct lv_cell cells[LAYERS][LEDS];
-	struct lv_layer layers[LAYERS];
-	struct lv_mixer mixer;
+	struct mixer_parts parts;
+	uint32_t led_count;
 	struct lv_port port;
 	struct lv_inbox inbox;
 	struct lv_loop loop;
@@ -75,7 +71,7 @@ static void add_chip(struct lv_chip *chip, int index)
 			(struct lv_output){ i < chip->frame_size ? (int32_t)i : LV_UNUSED,
 					    has_pwm ? 255 : 30, 100, 0 };
 	for (uint32_t left = chip->frame_size, colors; left; left -= colors)
-		b.colors[b.mixer.led_count++] = colors =
+		b.parts.colors[b.led_count++] = colors =
 			1 + next() % (left < LV_MAX_COLORS ? left : LV_MAX_COLORS);
 	b.stream.frame_size += chip->frame_size;
 	b.encoder.chips[b.encoder.chip_count++] = chip;
@@ -94,11 +90,6 @@ static void build_board(int wake_fd, int stream_fd)
 					 .has_limits = true,
 					 .journal = b.journal,
 					 .writes = b.writes };
-	b.mixer = (struct lv_mixer){ .colors = b.colors,
-				     .handovers = b.handovers,
-				     .class_leds = b.class_leds,
-				     .shown = b.shown,
-				     .layer_count = LAYERS };
 	b.stream = (struct lv_stream){ .fd = stream_fd,
 				       .frames = (void *)b.frames,
 				       .options.streamed = true,
@@ -107,8 +98,8 @@ static void build_board(int wake_fd, int stream_fd)
 	for (int i = 0; i < CHIPS; i++)
 		add_chip(&b.chips[i], i);
 	for (int i = 0; i < LAYERS; i++)
-		*(b.mixer.layers[i] = &b.layers[i]) =
-			(struct lv_layer){ (int8_t)next(), b.cells[i] };
+		b.parts.layers[i].priority = (int8_t)next();
+	assemble(&b.parts, b.led_count);
 	b.port = (struct lv_port){ next() == 1 ? lv_bitbang_send : lv_spi_send,
 				   NULL,
 				   NULL,
@@ -120,14 +111,14 @@ static void build_board(int wake_fd, int stream_fd)
 				   2,
 				   4 };
 	b.loop = (struct lv_loop){ .inbox = &b.inbox,
-				   .mixer = &b.mixer,
+				   .mixer = &b.parts.mixer,
 				   .encoder = &b.encoder,
 				   .streams = { &b.stream },
 				   .stream_count = 1,
 				   .next_step_ns = INT64_MAX };
-	b.route =
-		(struct lv_route){ &b.inbox, &b.mixer, &b.layers[2], { 0, b.mixer.led_count }, 0 };
-	lv_mixer_init(&b.mixer);
+	b.route = (struct lv_route){
+		&b.inbox, &b.parts.mixer, &b.parts.layers[2], { 0, b.led_count }, 0
+	};
 	lv_stream_init(&b.stream);
 	lv_inbox_init(&b.inbox, wake_fd);
 }
@@ -165,18 +156,17 @@ static void play_clip(struct lv_layer *layer, struct lv_range range, int64_t now
 				 400,
 				 now_ns - (int8_t)next() * 9,
 				 next() & 1 };
-	lv_mixer_write(&b.mixer, layer, range, frames,
+	lv_mixer_write(&b.parts.mixer, layer, range, frames,
 		       &(struct lv_options){ next(), next(), 0, false, next(), &clip }, now_ns);
 }
 
 static void export_layer(const struct lv_layer *layer)
 {
-	uint32_t slot = layer - b.layers;
-	struct lv_saved_header *file =
-		calloc(1, lv_export_slot_offset(b.mixer.led_count, slot + 1));
+	uint32_t slot = layer - b.parts.layers;
+	struct lv_saved_header *file = calloc(1, lv_export_slot_offset(b.led_count, slot + 1));
 
 	for (int copy = 1; copy <= 2; copy++) {
-		lv_export_stage(file, slot, slot, "name", &b.mixer, layer);
+		lv_export_stage(file, slot, slot, "name", &b.parts.mixer, layer);
 		CHECK(file->indexes[file->committed].copies[slot] == copy - 1);
 		lv_export_commit(file);
 		CHECK(file->indexes[file->committed].copies[slot] == copy);
@@ -187,9 +177,9 @@ static void export_layer(const struct lv_layer *layer)
 static void call(int64_t now_ns, int sender_fd)
 {
 	uint8_t bytes[LEDS * LV_MAX_COLORS];
-	uint32_t led = next() % b.mixer.led_count;
-	struct lv_range range = { led, 1 + next() % (b.mixer.led_count - led) };
-	struct lv_layer *layer = &b.layers[next() % LAYERS];
+	uint32_t led = next() % b.led_count;
+	struct lv_range range = { led, 1 + next() % (b.led_count - led) };
+	struct lv_layer *layer = &b.parts.layers[next() % LAYERS];
 
 	for (int i = 0, random = next() % LEDS; i <= LEDS; i++)
 		bytes[i] = i <= random ? next() : bytes[i - 1];
@@ -198,35 +188,36 @@ static void call(int64_t now_ns, int sender_fd)
 		play_clip(layer, range, now_ns);
 		break;
 	case 10:
-		lv_mixer_end_other_clips(&b.mixer, layer, NULL, next(), now_ns);
-		for (uint32_t each = 0; each < b.mixer.led_count; each++)
+		lv_mixer_end_other_clips(&b.parts.mixer, layer, NULL, next(), now_ns);
+		for (uint32_t each = 0; each < b.led_count; each++)
 			CHECK(!layer->cells[each].clip);
-		CHECK(lv_mixer_clip_ids(&b.mixer, (uint32_t[LAYERS * LEDS]){ 0 }) <= LAYERS * LEDS);
+		CHECK(lv_mixer_clip_ids(&b.parts.mixer, (uint32_t[LAYERS * LEDS]){ 0 }) <=
+		      LAYERS * LEDS);
 		break;
 	case 0:
 		lv_mixer_write(
-			&b.mixer, layer, range, bytes,
+			&b.parts.mixer, layer, range, bytes,
 			&(struct lv_options){ next() * 9, next() * 9, next() % 3, false, 0, NULL },
 			now_ns);
 		break;
 	case 1:
-		lv_mixer_release(&b.mixer, layer, range, next() * 9, now_ns);
+		lv_mixer_release(&b.parts.mixer, layer, range, next() * 9, now_ns);
 		break;
 	case 2:
-		lv_mixer_release_owned(&b.mixer, 1 + next() % 2, now_ns);
+		lv_mixer_release_owned(&b.parts.mixer, 1 + next() % 2, now_ns);
 		break;
 	case 3:
-		lv_dimmer_set(&b.mixer.master, next() / 255.0f, next() * 9, now_ns);
+		lv_dimmer_set(&b.parts.mixer.master, next() / 255.0f, next() * 9, now_ns);
 		break;
 	case 4:
-		b.class_leds[led].pattern =
+		b.parts.class_leds[led].pattern =
 			(struct lv_pattern){ b.steps, next() % (STEPS + 1), next() % 3,
 					     now_ns,  next() & 1,	    next() };
-		lv_mixer_show_class_led(&b.mixer, led, now_ns);
+		lv_mixer_show_class_led(&b.parts.mixer, led);
 		break;
 	case 5:
 		export_layer(layer);
-		CHECK(lv_mixer_top(&b.mixer, led));
+		CHECK(lv_mixer_top(&b.parts.mixer, led));
 		break;
 	case 6:
 		send(sender_fd, bytes, next() & 1 ? b.stream.frame_size : next() % LEDS,
@@ -241,8 +232,8 @@ static void call(int64_t now_ns, int sender_fd)
 			next());
 		break;
 	default:
-		CHECK(lv_mixer_mix(&b.mixer, b.route.range, bytes, now_ns) >= now_ns);
-		send_frame(bytes, lv_mixer_dimming(&b.mixer, now_ns, &(int64_t){ 0 }));
+		CHECK(lv_mixer_mix(&b.parts.mixer, b.route.range, bytes, now_ns) >= now_ns);
+		send_frame(bytes, lv_dimmer_factor(&b.parts.mixer.master, now_ns, &(int64_t){ 0 }));
 	}
 }
 

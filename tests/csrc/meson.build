@@ -1,4 +1,4 @@
-foreach name : ['framing', 'plan', 'spi', 'bitbang', 'mixer']
+foreach name : ['framing', 'plan', 'spi', 'bitbang', 'mixer', 'remix']
   clock = name in ['spi', 'bitbang'] ? ',--wrap=lv_wait_ns' : ''
   program = executable(
     'test_' + name,
