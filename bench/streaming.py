@@ -14,7 +14,6 @@ from bench.turns import Rounds, Turn, cpu_ratio, cpu_us, delays_us, in_turn
 from lvsvc.chips.lv import parts
 from support import boards
 
-FINE = ""
 _ROUND_S = 4
 _WIRE_HZ, _FULL_FRAME_BITS = 5_000_000, 13_664
 
@@ -58,7 +57,7 @@ def against_the_floor(stage: Stage) -> None:
         "the floor": contenders.floor(stage),
         "a stream": contenders.lvsvc(stage),
         "a dimmed stream": contenders.lvsvc(stage, budget_ma=10_000),
-        "fine dimming": contenders.lvsvc(stage, chip_keys=FINE),
+        "fine dimming": contenders.lvsvc(stage, chip_keys="fine-dimming = true\n"),
     }
     rounds, _ = _feed(starters, ["the floor", "a stream"])
     for name in starters:

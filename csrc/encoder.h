@@ -2,6 +2,7 @@
 #pragma once
 
 #include "chip.h"
+#include "frame.h"
 
 /* In every mask, bit n stands for chips[n]. */
 enum { LV_MAX_CHIPS = 64, LV_MAX_WRITES_PER_CHIP = 38 /* a plan down, and a plan up */ };
@@ -17,7 +18,7 @@ struct lv_encoder {
 	size_t chip_count;
 	struct lv_cost cost;
 	double budget_ua; /* or 0 */
-	bool has_limits; /* a budget, or some chip's allowance */
+	bool has_limits; /* a budget, or some chip's allowance or fine dimming */
 	struct lv_bounds
 		*journal; /* NULL, or one for each 7-bit address; kept up in mid-frame too */
 
@@ -31,10 +32,11 @@ struct lv_encoder {
 	/* The first writes make room in the budget. The rest are safe only if those succeed. */
 	size_t falling_count;
 	uint64_t rising;
+	int64_t pause_ns; /* to wait between the two, so that no raised current meets an old duty */
 };
 
-/* Sets every chip's target registers from a frame, and a master brightness from 0 to 1. */
-void lv_encoder_render(struct lv_encoder *encoder, const uint8_t *levels, float master);
+/* Sets every chip's target registers from a frame. */
+void lv_encoder_render(struct lv_encoder *encoder, const struct lv_frame *frame);
 
 /* Plans the writes that bring the chips to their targets, within the limits after every byte. */
 void lv_encoder_plan(struct lv_encoder *encoder);

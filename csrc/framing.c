@@ -3,7 +3,7 @@
 #include <endian.h>
 #include <string.h>
 
-enum { START = 0x3fe, START_BITS = 10, BYTE_BITS = 9 };
+enum { START = 0x3fe, START_BITS = 10, BYTE_BITS = 9, BYTES_AT_ONCE = 6 };
 
 struct bit_writer {
 	uint8_t *next;
@@ -11,26 +11,41 @@ struct bit_writer {
 	unsigned pending_bits;
 };
 
-static void put_bits(struct bit_writer *writer, uint32_t value, unsigned bits)
+/* Takes up to 56 bits. It stores a whole word each time, and the next store overwrites the rest. */
+static void put_bits(struct bit_writer *writer, uint64_t value, unsigned bits)
 {
 	writer->pending = writer->pending << bits | value;
 	writer->pending_bits += bits;
-	if (writer->pending_bits >= 32) {
-		uint32_t word =
-			htobe32((uint32_t)(writer->pending >> (writer->pending_bits -= 32)));
 
-		memcpy(writer->next, &word, sizeof(word));
-		writer->next += sizeof(word);
-	}
+	uint64_t word = htobe64(writer->pending << (64 - writer->pending_bits));
+
+	memcpy(writer->next, &word, sizeof(word));
+	writer->next += writer->pending_bits / 8;
+	writer->pending_bits %= 8;
 }
 
-static void finish(struct bit_writer *writer)
+/* The 0 after each byte commits it. */
+static uint64_t committed(const uint8_t *bytes, int count)
 {
-	unsigned filling = -writer->pending_bits % 8;
+	uint64_t bits = 0;
 
-	put_bits(writer, (1u << filling) - 1, filling);
-	while (writer->pending_bits)
-		*writer->next++ = (uint8_t)(writer->pending >> (writer->pending_bits -= 8));
+	for (int i = 0; i < count; i++)
+		bits = bits << BYTE_BITS | bytes[i] << 1;
+	return bits;
+}
+
+static void put_write(struct bit_writer *writer, const struct lv_write *write)
+{
+	const uint8_t header[] = { (uint8_t)(write->address << 1), write->first_register };
+	int length = write->length, done = 0;
+
+	put_bits(writer, START << 2 * BYTE_BITS | committed(header, 2), START_BITS + 2 * BYTE_BITS);
+	for (; length - done >= BYTES_AT_ONCE; done += BYTES_AT_ONCE)
+		put_bits(writer, committed(write->data + done, BYTES_AT_ONCE),
+			 BYTES_AT_ONCE * BYTE_BITS);
+	if (done < length)
+		put_bits(writer, committed(write->data + done, length - done),
+			 (length - done) * BYTE_BITS);
 }
 
 size_t lv_frame_3wire(const struct lv_write *write, uint8_t *bytes)
@@ -52,15 +67,10 @@ size_t lv_frame_2wire(const struct lv_write *writes, size_t count, uint8_t *byte
 	size_t bits = 0;
 
 	for (size_t i = 0; i < count; i++) {
-		uint8_t plain[LV_3WIRE_MAX_BYTES];
-		size_t length = lv_frame_3wire(&writes[i], plain);
-
-		put_bits(&writer, START, START_BITS);
-		/* The 0 after each byte commits it. */
-		for (size_t byte = 0; byte < length; byte++)
-			put_bits(&writer, (uint32_t)plain[byte] << 1, BYTE_BITS);
+		put_write(&writer, &writes[i]);
 		bits += lv_2wire_bits(&writes[i]);
 	}
-	finish(&writer);
+	if (writer.pending_bits)
+		*writer.next |= 0xff >> writer.pending_bits;
 	return bits;
 }

@@ -7,7 +7,7 @@
 
 enum {
 	LV_3WIRE_MAX_BYTES = 32, /* of one write */
-	LV_2WIRE_MAX_BYTES = 38
+	LV_2WIRE_MAX_BYTES = 46 /* 38, and room for a word to be stored past the end */
 };
 
 /* The bytes of one SDEN window. Returns their number. */

@@ -32,7 +32,7 @@ static void read_chip(const struct lv_chip *chip, uint16_t *light)
 		chip->ops->light(chip, registers, parts);
 	memset(light, 0, chip->frame_size * sizeof(*light));
 	for (int i = 0; i < LV_OUTPUTS; i++) {
-		int32_t channel = chip->outputs[i].channel;
+		int channel = chip->channels[i];
 
 		if (channel != LV_UNUSED)
 			light[channel] = (uint16_t)(fminf(parts[i], 1) * LV_FULL_LIGHT + 0.5f);

@@ -48,7 +48,7 @@ void lv_loop_plan(struct lv_loop *loop, uint64_t paused)
 	if (moment.stream_frames > 1)
 		lv_inbox_count_dropped(loop->inbox, moment.stream_frames - 1);
 	pause_chips(loop->encoder, paused | unsafe_to_rewrite(loop->encoder));
-	lv_encoder_render(loop->encoder, frame.levels, frame.dimming);
+	lv_encoder_render(loop->encoder, &frame);
 	lv_encoder_plan(loop->encoder);
 	pause_chips(loop->encoder, 0);
 }
@@ -84,17 +84,20 @@ int lv_loop_flush(struct lv_loop *loop, const struct lv_port *port, uint64_t pau
 	for (bool cut_short = true; cut_short;) {
 		lv_loop_plan(loop, paused);
 
-		/* Where no chip can refuse, one message takes both the falls and the rises. */
+		/* With no pause, and no chip that can refuse, one message takes everything. */
 		size_t count = encoder->write_count,
-		       falls = port->refused ? encoder->falling_count : 0;
+		       falls = port->refused || encoder->pause_ns ? encoder->falling_count : 0;
 		uint64_t refused = 0;
 		int result = send_part(encoder, port, 0, falls, &refused);
 
 		/* If a chip could not make room in the budget, the others must not take that room.
 		 */
 		cut_short = refused && falls < count;
-		if (!result && !cut_short)
+		if (!result && !cut_short) {
+			if (encoder->pause_ns)
+				lv_wait_ns(encoder->pause_ns);
 			result = send_part(encoder, port, falls, count, &refused);
+		}
 		if (result)
 			return result;
 		lv_loop_commit(loop, cut_short ? refused | (encoder->rising & encoder->planned) :

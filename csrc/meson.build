@@ -32,6 +32,7 @@ core_sources = files(
   'dimmer.c',
   'export.c',
   'file_status.c',
+  'fit.c',
   'framing.c',
   'inbox.c',
   'light.c',

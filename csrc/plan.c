@@ -1,31 +1,48 @@
 /* The order of a frame's writes. With limits, whatever falls is written before whatever rises. */
 #include "encoder.h"
 
-#include <math.h>
 #include <string.h>
 
 #include "light.h"
 
 #define BIT(n) (UINT64_C(1) << (n))
 
-/* A chip's mean current before its writes, after them, and at worst in between. */
+/* A chip's load before its writes, after them, and at worst in between. */
 struct load {
-	double before_ua, after_ua, peak_ua;
+	uint32_t before, after, peak;
+};
+
+/* Where a chip stands between its falls and its rises. */
+struct halfway {
+	const uint8_t *registers; /* NULL if they cannot be trusted */
+	uint32_t planned_bits; /* up to the end of its falls */
+	bool raises_current;
+	uint8_t lows[LV_REGISTERS];
 };
 
 static struct load load_of(const struct lv_chip *chip)
 {
+	const uint32_t *afters = chip->paused ? chip->most_loads : chip->target_loads;
 	struct load load = { 0 };
 
 	for (int i = 0; i < LV_OUTPUTS; i++) {
-		double before_ua = chip->most_ua[i];
-		double after_ua = chip->paused ? before_ua : chip->target_ua[i];
+		int32_t before = chip->most_loads[i], after = afters[i];
 
-		load.before_ua += before_ua;
-		load.after_ua += after_ua;
-		load.peak_ua += before_ua > after_ua ? before_ua : after_ua;
+		load.before += before;
+		load.after += after;
+		load.peak += before > after ? before : after;
 	}
 	return load;
+}
+
+static bool passes(uint64_t load, double limit_ua)
+{
+	return limit_ua && (double)(int64_t)load > limit_ua * LV_LOAD_PER_UA;
+}
+
+static bool raises_current(const struct lv_chip *chip)
+{
+	return chip->ops->raises_current && chip->ops->raises_current(chip->least, chip->target);
 }
 
 static const uint8_t *trusted_registers(const struct lv_chip *chip)
@@ -48,46 +65,53 @@ static void plan_chip(struct lv_encoder *encoder, size_t index, const uint8_t *f
 	encoder->write_count += count;
 }
 
-/* Whether its rises must wait for its falls, while the other chips draw at most `others_ua`. */
-static bool needs_two_steps(const struct lv_encoder *encoder, const struct lv_chip *chip,
-			    struct load load, double others_ua)
+static bool changes_scale(const struct lv_chip *chip)
 {
-	return chip->trust == LV_UNKNOWN ||
-	       memcmp(chip->shadow, chip->target, chip->ops->scale_register_count) ||
-	       (chip->allowance_ua && load.peak_ua > chip->allowance_ua) ||
-	       (encoder->budget_ua && others_ua + load.peak_ua > encoder->budget_ua);
+	bool changes = false;
+
+	for (int i = 0; i < chip->ops->scale_register_count; i++)
+		changes |= chip->shadow[i] != chip->target[i];
+	return changes;
 }
 
-/* Plans the falls, and returns the chips that are left. `starts` says where each of those is. */
-static uint64_t plan_falls(struct lv_encoder *encoder, uint8_t lows[][LV_REGISTERS],
-			   const uint8_t **starts)
+/* Whether its rises must wait for its falls, while the other chips draw at most `others`. */
+static bool needs_two_steps(const struct lv_encoder *encoder, const struct lv_chip *chip,
+			    struct load load, uint64_t others)
 {
-	struct load loads[LV_MAX_CHIPS];
-	double now_ua = 0, final_ua = 0;
-	uint64_t left = 0;
+	return chip->trust == LV_UNKNOWN || changes_scale(chip) ||
+	       passes(load.peak, chip->allowance_ua) ||
+	       passes(others + load.peak, encoder->budget_ua);
+}
+
+/* Plans the falls, and returns the chips that are left. */
+static uint64_t plan_falls(struct lv_encoder *encoder, const struct load *loads,
+			   struct halfway *halfways)
+{
+	uint64_t now = 0, final = 0, left = 0;
 
 	for (size_t i = 0; i < encoder->chip_count; i++) {
-		loads[i] = load_of(encoder->chips[i]);
-		now_ua += loads[i].before_ua;
-		final_ua += loads[i].after_ua;
+		now += loads[i].before;
+		final += loads[i].after;
 	}
 	for (size_t i = 0; i < encoder->chip_count; i++) {
 		const struct lv_chip *chip = encoder->chips[i];
-		bool falls = loads[i].after_ua <= loads[i].before_ua;
-		double others_ua =
-			falls ? now_ua - loads[i].before_ua : final_ua - loads[i].after_ua;
+		struct halfway *halfway = &halfways[i];
+		bool falls = loads[i].after <= loads[i].before;
+		uint64_t others = falls ? now - loads[i].before : final - loads[i].after;
 
 		if (chip->paused)
 			continue;
-		if (needs_two_steps(encoder, chip, loads[i], others_ua)) {
-			memcpy(lows[i], chip->target, LV_REGISTERS);
-			chip->ops->lower(lows[i], chip->least);
-			plan_chip(encoder, i, starts[i], lows[i]);
-			starts[i] = lows[i];
+		if (needs_two_steps(encoder, chip, loads[i], others)) {
+			memcpy(halfway->lows, chip->target, LV_REGISTERS);
+			chip->ops->lower(halfway->lows, chip->least);
+			plan_chip(encoder, i, halfway->registers, halfway->lows);
+			halfway->registers = halfway->lows;
+			halfway->planned_bits = encoder->planned_bits;
+			halfway->raises_current = raises_current(chip);
 			left |= BIT(i);
 		} else if (falls) {
-			plan_chip(encoder, i, starts[i], chip->target);
-			now_ua += loads[i].after_ua - loads[i].before_ua;
+			plan_chip(encoder, i, halfway->registers, chip->target);
+			now -= loads[i].before - loads[i].after;
 		} else {
 			left |= BIT(i);
 		}
@@ -95,10 +119,26 @@ static uint64_t plan_falls(struct lv_encoder *encoder, uint8_t lows[][LV_REGISTE
 	return left;
 }
 
-/* Notes bounds that hold before, during and after the chip's writes. */
-static void note_bounds(const struct lv_encoder *encoder, const struct lv_chip *chip)
+/* The writes to other chips count towards the period that a chip's lowered duties need. */
+static void plan_rise(struct lv_encoder *encoder, size_t index, const struct halfway *halfway)
 {
-	struct lv_bounds bounds = { .most_ua = (float)load_of(chip).peak_ua };
+	const struct lv_chip *chip = encoder->chips[index];
+
+	if (halfway->raises_current) {
+		int64_t bits = encoder->planned_bits - halfway->planned_bits;
+		int64_t left_ns = chip->pwm_period_ns - bits * encoder->cost.bit_ns;
+
+		if (left_ns > encoder->pause_ns)
+			encoder->pause_ns = left_ns;
+	}
+	plan_chip(encoder, index, halfway->registers, chip->target);
+}
+
+/* Notes bounds that hold before, during and after the chip's writes. */
+static void note_bounds(const struct lv_encoder *encoder, const struct lv_chip *chip,
+			uint32_t peak_load)
+{
+	struct lv_bounds bounds = { .most_ua = (float)peak_load / LV_LOAD_PER_UA };
 
 	memcpy(bounds.least, chip->least, LV_REGISTERS);
 	chip->ops->lower(bounds.least, chip->target);
@@ -107,28 +147,38 @@ static void note_bounds(const struct lv_encoder *encoder, const struct lv_chip *
 
 void lv_encoder_plan(struct lv_encoder *encoder)
 {
-	uint8_t lows[LV_MAX_CHIPS][LV_REGISTERS];
-	const uint8_t *starts[LV_MAX_CHIPS];
+	struct load loads[LV_MAX_CHIPS];
+	struct halfway halfways[LV_MAX_CHIPS];
+	bool falls_first = encoder->has_limits;
 
-	for (size_t i = 0; i < encoder->chip_count; i++)
-		starts[i] = trusted_registers(encoder->chips[i]);
+	for (size_t i = 0; i < encoder->chip_count; i++) {
+		const struct lv_chip *chip = encoder->chips[i];
+
+		halfways[i].registers = trusted_registers(chip);
+		halfways[i].raises_current = false;
+		loads[i] = encoder->has_limits ? load_of(chip) : (struct load){ 0 };
+		/* An earlier board may have dimmed it finely. */
+		falls_first |= chip->trust == LV_UNKNOWN && raises_current(chip);
+	}
 	encoder->write_count = 0;
 	encoder->planned_bits = 0;
 	encoder->planned = 0;
-	encoder->rising = encoder->has_limits ? plan_falls(encoder, lows, starts) : UINT64_MAX;
+	encoder->pause_ns = 0;
+	encoder->rising = falls_first ? plan_falls(encoder, loads, halfways) : UINT64_MAX;
 	encoder->falling_count = encoder->write_count;
 	for (size_t i = 0; i < encoder->chip_count; i++)
 		if (encoder->rising & BIT(i) && !encoder->chips[i]->paused)
-			plan_chip(encoder, i, starts[i], encoder->chips[i]->target);
+			plan_rise(encoder, i, &halfways[i]);
 	for (size_t i = 0; i < encoder->chip_count && encoder->journal; i++)
 		if (encoder->planned & BIT(i))
-			note_bounds(encoder, encoder->chips[i]);
+			note_bounds(encoder, encoder->chips[i], loads[i].peak);
 }
 
 static void widen_bounds(struct lv_chip *chip)
 {
 	for (int i = 0; i < LV_OUTPUTS; i++)
-		chip->most_ua[i] = fmax(chip->most_ua[i], chip->target_ua[i]);
+		if (chip->target_loads[i] > chip->most_loads[i])
+			chip->most_loads[i] = chip->target_loads[i];
 	chip->ops->lower(chip->least, chip->target);
 }
 
@@ -145,14 +195,15 @@ bool lv_encoder_commit(struct lv_encoder *encoder, uint64_t failed)
 			if (encoder->planned & BIT(i))
 				widen_bounds(chip);
 		} else if (encoder->planned & BIT(i)) {
-			changed |= memcmp(chip->shadow, chip->target, LV_REGISTERS) != 0;
+			changed = changed || memcmp(chip->shadow, chip->target, LV_REGISTERS);
 			chip->trust = LV_KNOWN;
 			memcpy(chip->shadow, chip->target, LV_REGISTERS);
 			memcpy(chip->least, chip->target, LV_REGISTERS);
 			if (encoder->has_limits)
-				memcpy(chip->most_ua, chip->target_ua, sizeof(chip->most_ua));
+				memcpy(chip->most_loads, chip->target_loads,
+				       sizeof(chip->most_loads));
 			if (encoder->journal)
-				note_bounds(encoder, chip);
+				note_bounds(encoder, chip, load_of(chip).peak);
 		}
 	}
 	lv_shadows_unlock();
@@ -166,7 +217,7 @@ void lv_encoder_note_output(struct lv_encoder *encoder, struct lv_chip *chip, in
 	lv_shadows_lock();
 	chip->shadow[output] = chip->least[output] = value;
 	lv_shadows_unlock();
-	chip->most_ua[output] = value * chip->outputs[output].step_ua;
+	chip->most_loads[output] = value * chip->step_loads[output];
 	if (encoder->journal)
-		note_bounds(encoder, chip);
+		note_bounds(encoder, chip, load_of(chip).peak);
 }

@@ -1,162 +1,138 @@
-/* From levels to the values of outputs: gamma, balance, master and limits, rounded once. */
-#include <math.h>
+/* From levels to the values of outputs: gamma, balance, dimming and limits, rounded once. */
+#include <string.h>
 
 #include "encoder.h"
+#include "fit.h"
 
-/* Finds a scale to within 1/64 of a step. */
-enum { HALVINGS = 14 };
+/* Currents are chosen before the exact scale is known, and rounding may let that come out higher.
+ */
+#define ESTIMATE_MARGIN 1.02f
 
-struct scale {
-	float factor;
-	bool keeps_lit; /* no output that should be lit is rounded to 0 */
-};
+enum { CACHE_LINE_BYTES = 64, CHIPS_TO_PREFETCH = 3 };
 
-static const struct scale UNLIMITED = { 1, true };
-
-/* A chip's part of the frame. */
-struct share {
-	struct lv_chip *chip;
-	float wanted[LV_OUTPUTS];
-	struct scale scale;
-};
-
-static struct scale lesser(struct scale first, struct scale second)
+/* Between two whole levels, the curve is taken as straight. */
+static float between_levels(const float *curve, int level, int fraction)
 {
-	return (struct scale){ fminf(first.factor, second.factor),
-			       first.keeps_lit && second.keeps_lit };
+	int next = fraction > 0 ? level + 1 : level - 1;
+
+	return curve[level] + (curve[next] - curve[level]) * (float)(fraction * (next - level)) /
+				      LV_PARTS_PER_LEVEL;
 }
 
-static void want(struct share *share, const uint8_t *levels, float master)
+static void want(struct lv_share *restrict share, struct lv_chip *chip,
+		 const struct lv_frame *frame, size_t offset)
 {
-	const struct lv_chip *chip = share->chip;
+	struct lv_demand *demand = &share->demand;
+	const float *curve = chip->curve;
+	float dimming = chip->blanked ? 0 : frame->dimming;
+	uint8_t levels[LV_OUTPUTS];
+	float parts[LV_OUTPUTS];
 
 	for (int i = 0; i < LV_OUTPUTS; i++) {
-		const struct lv_output *output = &chip->outputs[i];
-		bool dark = chip->blanked || output->channel == LV_UNUSED;
+		int channel = chip->channels[i];
 
-		share->wanted[i] =
-			dark ? 0 : chip->curve[levels[output->channel]] * output->top * master;
+		levels[i] = channel == LV_UNUSED ? 0 : frame->levels[offset + channel];
+		parts[i] = curve[levels[i]];
 	}
-}
+	for (int i = 0; i < LV_OUTPUTS && frame->has_fractions; i++) {
+		int channel = chip->channels[i];
 
-static void round_steady(const struct share *share, struct scale scale, uint8_t *values)
-{
+		if (channel != LV_UNUSED && frame->fractions[offset + channel])
+			parts[i] = between_levels(curve, levels[i],
+						  frame->fractions[offset + channel]);
+	}
 	for (int i = 0; i < LV_OUTPUTS; i++) {
-		int value = (int)(share->wanted[i] * scale.factor + 0.5f);
-
-		values[i] = value | (!value & (share->wanted[i] > 0) & scale.keeps_lit);
+		demand->wanted[i] = parts[i] * chip->tops[i] * dimming;
+		demand->lowest[i] = (levels[i] > 0) & (demand->wanted[i] > 0);
 	}
+	memset(demand->highest, 255, LV_OUTPUTS);
+	share->chip = chip;
 }
 
-static void round_values(const struct share *share, struct scale scale, uint8_t *values)
+static void prefetch(const struct lv_encoder *encoder, size_t index)
 {
-	round_steady(share, scale, values);
-	/* A strobe is never dimmed; the rest yields to it. */
-	if (share->chip->strobe_value)
-		values[share->chip->strobe_output] = share->chip->strobe_value;
+	size_t size = encoder->has_limits ? offsetof(struct lv_chip, heat_discounts) :
+					    offsetof(struct lv_chip, step_loads);
+
+	if (index < encoder->chip_count)
+		for (size_t at = 0; at < size + CACHE_LINE_BYTES; at += CACHE_LINE_BYTES)
+			__builtin_prefetch((const char *)encoder->chips[index] + at);
 }
 
-static double output_ua(const struct lv_chip *chip, int output, uint8_t value)
+static void fit_chip(struct lv_share *share, float budget_factor)
 {
-	/* 255 is full on, which is 256 steps. */
-	return (value == 255 ? 256 : value) * chip->outputs[output].step_ua;
-}
+	struct lv_chip *chip = share->chip;
 
-/* What counts against a limit, at some scale. */
-typedef double measure_ua(const struct share *shares, size_t count, struct scale scale);
+	if (chip->dims_finely) {
+		float heat_factor = lv_estimate_heat_factor(share);
+		float factor = ESTIMATE_MARGIN *
+			       (heat_factor < budget_factor ? heat_factor : budget_factor);
 
-/* A strobe is too short to count as heat. Leaving it out also keeps the other LEDs steady. */
-static double heat_ua(const struct share *shares, size_t count, struct scale scale)
-{
-	double total_ua = 0;
-
-	for (const struct share *share = shares; share < shares + count; share++) {
-		uint8_t values[LV_OUTPUTS];
-
-		round_steady(share, scale, values);
-		for (int i = 0; i < LV_OUTPUTS; i++)
-			total_ua += output_ua(share->chip, i, values[i]) *
-				    (1 - share->chip->outputs[i].heat_discount);
+		chip->ops->choose_currents(chip, &share->demand, factor < 1 ? factor : 1);
 	}
-	return total_ua;
-}
-
-/* A paused chip goes on drawing what it drew, but room is made for its coming strobe. */
-static double load_ua(const struct share *shares, size_t count, struct scale scale)
-{
-	double total_ua = 0;
-
-	for (const struct share *share = shares; share < shares + count; share++) {
-		uint8_t values[LV_OUTPUTS];
-		bool held = share->chip->paused;
-
-		round_values(share, lesser(scale, share->scale), values);
-		for (int i = 0; i < LV_OUTPUTS; i++)
-			total_ua += held && !(i == share->chip->strobe_output &&
-					      share->chip->strobe_value) ?
-					    share->chip->most_ua[i] :
-					    output_ua(share->chip, i, values[i]);
-	}
-	return total_ua;
-}
-
-/* The highest scale that fits. Rounding makes the load a staircase, so it is searched for. */
-static struct scale fit(const struct share *shares, size_t count, double limit_ua,
-			measure_ua *measure)
-{
-	if (!limit_ua || measure(shares, count, UNLIMITED) <= limit_ua)
-		return UNLIMITED;
-
-	struct scale best = { 0, measure(shares, count, (struct scale){ 0, true }) <= limit_ua };
-	float step = 1;
-
-	for (int i = 0; i < HALVINGS; i++) {
-		struct scale tried = { best.factor + (step /= 2), best.keeps_lit };
-
-		if (measure(shares, count, tried) <= limit_ua)
-			best = tried;
-	}
-	return best;
+	share->heat_scale = lv_fit_heat(share);
 }
 
 /* Returns whether a limit holds the chip back. */
-static bool pack(const struct share *share, struct scale scale, bool has_limits)
+static bool pack(const struct lv_share *share, struct lv_scale scale, bool has_limits)
 {
 	struct lv_chip *chip = share->chip;
 	uint8_t values[LV_OUTPUTS];
-	bool limited = false;
+	bool is_scaled = lv_share_values(share, scale, values) < 1, limited = false;
 
-	round_values(share, scale, values);
-	for (int i = 0; i < LV_OUTPUTS && scale.factor < 1; i++)
-		limited |= share->wanted[i] > 0;
+	for (int i = 0; i < LV_OUTPUTS && is_scaled && !limited; i++)
+		limited = share->demand.wanted[i] > 0;
 	limited |= chip->ops->pack(chip, values);
-	for (int i = 0; i < LV_OUTPUTS && has_limits; i++)
-		chip->target_ua[i] = output_ua(chip, i, values[i]);
+	if (has_limits)
+		lv_share_loads(share, values, chip->target_loads);
 	return limited;
 }
 
-void lv_encoder_render(struct lv_encoder *encoder, const uint8_t *levels, float master)
+static uint64_t share_budget(const struct lv_encoder *encoder, struct lv_share *shares)
 {
-	struct share shares[LV_MAX_CHIPS];
+	size_t count = encoder->chip_count;
+	bool some_dim_finely = false;
 	uint64_t limited = 0;
 
-	for (size_t i = 0; i < encoder->chip_count; i++) {
-		struct share *share = &shares[i];
+	for (size_t i = 0; i < count; i++)
+		some_dim_finely |= shares[i].chip->dims_finely;
 
-		share->chip = encoder->chips[i];
-		share->scale = UNLIMITED;
-		want(share, levels, master);
-		share->scale = fit(share, 1, share->chip->allowance_ua, heat_ua);
-		levels += share->chip->frame_size;
+	float factor =
+		some_dim_finely ? lv_estimate_budget_factor(shares, count, encoder->budget_ua) : 1;
+
+	for (size_t i = 0; i < count; i++)
+		fit_chip(&shares[i], factor);
+
+	struct lv_scale scale = lv_fit_budget(shares, count, encoder->budget_ua);
+
+	for (size_t i = 0; i < count; i++)
+		limited |= (uint64_t)pack(&shares[i], scale, true) << i;
+	return limited;
+}
+
+void lv_encoder_render(struct lv_encoder *encoder, const struct lv_frame *frame)
+{
+	struct lv_share shares[LV_MAX_CHIPS];
+	uint64_t limited = 0;
+
+	for (size_t i = 0; i < CHIPS_TO_PREFETCH; i++)
+		prefetch(encoder, i);
+	for (size_t i = 0, offset = 0; i < encoder->chip_count; i++) {
+		struct lv_chip *chip = encoder->chips[i];
+		/* Only a budget ties the chips together. Without one, each is finished at once. */
+		struct lv_share *share = encoder->budget_ua ? &shares[i] : shares;
+
+		prefetch(encoder, i + CHIPS_TO_PREFETCH);
+		want(share, chip, frame, offset);
+		offset += chip->frame_size;
+		if (encoder->has_limits)
+			memcpy(share->demand.step_loads, chip->step_loads,
+			       sizeof(chip->step_loads));
+		if (!encoder->budget_ua) {
+			fit_chip(share, 1);
+			limited |= (uint64_t)pack(share, LV_UNLIMITED, encoder->has_limits) << i;
+		}
 	}
-
-	struct scale supply = encoder->chip_count ? fit(shares, encoder->chip_count,
-							encoder->budget_ua, load_ua) :
-						    UNLIMITED;
-
-	for (size_t i = 0; i < encoder->chip_count; i++)
-		limited |= (uint64_t)pack(&shares[i], lesser(supply, shares[i].scale),
-					  encoder->has_limits)
-			   << i;
-	encoder->limited = limited;
+	encoder->limited =
+		encoder->budget_ua && encoder->chip_count ? share_budget(encoder, shares) : limited;
 }

@@ -17,4 +17,5 @@ struct lv_cost {
 	uint32_t write_bits;
 	uint32_t byte_bits;
 	uint32_t gap_bits; /* the pause after each write, in clock periods */
+	uint32_t bit_ns; /* no bit is quicker; 0 if the clock is not ours to set */
 };

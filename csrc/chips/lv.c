@@ -1,4 +1,5 @@
 /* The LV5239TA and LV52511MNZ. Sets of registers are bit masks, indexed by register number. */
+#include <endian.h>
 #include <string.h>
 
 #include "families.h"
@@ -21,28 +22,33 @@ static const uint64_t group_members[GROUPS] = {
 /* A duty of 255 means 100 %. */
 static bool pack(struct lv_chip *chip, uint8_t *duties)
 {
-	memcpy(chip->target, chip->setup, CURRENT_REGISTERS);
+	for (int bank = 0; bank < CURRENT_REGISTERS; bank++)
+		chip->target[bank] = chip->setup[bank] - chip->code_drops[bank];
 	memset(chip->target + FULL_ON, 0, 3);
 	/* FFh stays under a full-on bit, so the two registers may be written in either order. */
 	memcpy(chip->target + DUTY, duties, LV_OUTPUTS);
 	if (!memchr(duties, 255, LV_OUTPUTS))
 		return false;
 	for (int output = 0; output < LV_OUTPUTS; output++)
-		if (duties[output] == 255)
-			chip->target[FULL_ON + output % 3] |= 1u << (output / 3);
+		chip->target[FULL_ON + output % 3] |= (duties[output] == 255) << (output / 3);
 	return false;
 }
 
-static void lower(uint8_t *registers, const uint8_t *other)
+static uint8_t lesser(uint8_t first, uint8_t second)
 {
-	for (int reg = 0; reg < LV_REGISTERS; reg++) {
-		int bits = reg < FULL_ON ? CURRENT_BITS : 0xff;
+	return first < second ? first : second;
+}
 
-		if (reg >= FULL_ON && reg < DUTY)
-			registers[reg] &= other[reg];
-		else if ((other[reg] & bits) < (registers[reg] & bits))
-			registers[reg] = (registers[reg] & ~bits) | (other[reg] & bits);
+static void lower(uint8_t *restrict registers, const uint8_t *restrict other)
+{
+	for (int bank = 0; bank < CURRENT_REGISTERS; bank++) {
+		registers[bank] =
+			(registers[bank] & ~CURRENT_BITS) |
+			lesser(registers[bank] & CURRENT_BITS, other[bank] & CURRENT_BITS);
+		registers[FULL_ON + bank] &= other[FULL_ON + bank];
 	}
+	for (int reg = DUTY; reg < LV_REGISTERS; reg++)
+		registers[reg] = lesser(registers[reg], other[reg]);
 }
 
 static int lowest(uint64_t registers)
@@ -50,13 +56,26 @@ static int lowest(uint64_t registers)
 	return __builtin_ctzll(registers);
 }
 
+/* Compares eight registers at once. */
+static uint64_t changed_from(int first, const uint8_t *from, const uint8_t *to)
+{
+	const uint64_t low_bits = 0x7f7f7f7f7f7f7f7f;
+	uint64_t old, new;
+
+	memcpy(&old, from + first, sizeof(old));
+	memcpy(&new, to + first, sizeof(new));
+
+	uint64_t differences = le64toh(old ^ new);
+	/* The sum sets the top bit of each byte that is not 0, and the product gathers those. */
+	uint64_t top_bits = (((differences & low_bits) + low_bits) | differences) & ~low_bits;
+
+	return top_bits * 0x0002040810204081 >> 56 << first;
+}
+
 static uint64_t changed_registers(const uint8_t *from, const uint8_t *to)
 {
-	uint64_t changed = 0;
-
-	for (int reg = 0; reg < LV_REGISTERS; reg++)
-		changed |= (uint64_t)(from[reg] != to[reg]) << reg;
-	return changed;
+	return changed_from(0, from, to) | changed_from(8, from, to) | changed_from(16, from, to) |
+	       changed_from(LV_REGISTERS - 8, from, to);
 }
 
 /* The groups whose members all end at one value; bit 0 is register 20h. */
@@ -160,8 +179,8 @@ static size_t plan(const struct lv_chip *chip, const uint8_t *from, const uint8_
 static void light(const struct lv_chip *chip, const uint8_t *registers, float *parts)
 {
 	for (int bank = 0; bank < CURRENT_REGISTERS; bank++) {
-		float current = chip->code_currents[registers[bank] & CURRENT_BITS] /
-				chip->code_currents[chip->setup[bank] & CURRENT_BITS];
+		float current = chip->codes->currents_ua[registers[bank] & CURRENT_BITS] /
+				chip->codes->currents_ua[chip->setup[bank] & CURRENT_BITS];
 
 		for (int output = bank; output < LV_OUTPUTS; output += 3) {
 			bool is_full_on = registers[FULL_ON + bank] >> (output / 3) & 1;
@@ -172,5 +191,63 @@ static void light(const struct lv_chip *chip, const uint8_t *registers, float *p
 	}
 }
 
-static const struct lv_chip_ops ops = { pack, lower, plan, light, CURRENT_REGISTERS };
+/* A code is kept until the light is well below where it began, so that hovering changes nothing. */
+static int code_for(const float *reaches_ua, float wanted_ua, int present, int highest)
+{
+	int lowest_serving = 0;
+
+	for (int code = 0; code < LV_CURRENT_CODES; code++)
+		lowest_serving += wanted_ua > reaches_ua[code];
+
+	bool keeps =
+		!wanted_ua || (lowest_serving < present &&
+			       wanted_ua >= 0.9f * reaches_ua[present - 1] - reaches_ua[0] / 4);
+	int code = keeps ? present : lowest_serving;
+
+	return code < highest ? code : highest;
+}
+
+static void choose_currents(struct lv_chip *chip, struct lv_demand *demand, float factor)
+{
+	const struct lv_code_table *codes = chip->codes;
+	/* Open-drain outputs are the last ones. */
+	int end = lowest(chip->fixed_outputs | BIT(LV_OUTPUTS));
+
+	for (int bank = 0; bank < CURRENT_REGISTERS; bank++) {
+		int full = chip->setup[bank] & CURRENT_BITS;
+		float brightest = 0;
+
+		for (int output = bank; output < end; output += 3)
+			brightest = demand->wanted[output] > brightest ? demand->wanted[output] :
+									 brightest;
+
+		int code =
+			code_for(codes->reaches_ua, brightest * factor * codes->currents_ua[full],
+				 chip->least[bank] & CURRENT_BITS, full);
+		float gain = codes->currents_ua[full] / codes->currents_ua[code];
+		uint32_t step_load = (uint32_t)codes->currents_ua[code] * (LV_LOAD_PER_UA / 256);
+
+		chip->code_drops[bank] = full - code;
+		for (int output = bank; output < end && code < full; output += 3) {
+			demand->wanted[output] *= gain;
+			/* 255 would be a double step, and the next code could not follow on. */
+			demand->highest[output] = 254;
+			demand->step_loads[output] = step_load;
+		}
+	}
+}
+
+static bool raises_current(const uint8_t *from, const uint8_t *to)
+{
+	for (int bank = 0; bank < CURRENT_REGISTERS; bank++)
+		if ((to[bank] & CURRENT_BITS) > (from[bank] & CURRENT_BITS))
+			for (int output = bank; output < LV_OUTPUTS; output += 3)
+				if (to[DUTY + output])
+					return true;
+	return false;
+}
+
+static const struct lv_chip_ops ops = {
+	pack, lower, plan, light, choose_currents, raises_current, CURRENT_REGISTERS
+};
 const struct lv_chip_ops *const lv_family_lv = &ops;

@@ -11,7 +11,7 @@ enum { SETUP_CONNECT_LED4 };
 
 static double block_ua(const struct lv_chip *chip, int block, uint8_t code)
 {
-	return code * chip->outputs[block].step_ua;
+	return (double)code * chip->step_loads[block] / LV_LOAD_PER_UA;
 }
 
 /* The pump stops only at 00h, so a dark backlight also drops the LED4 bit. */
@@ -75,9 +75,11 @@ static size_t plan(const struct lv_chip *chip, const uint8_t *from, const uint8_
 /* The flash's full scale is the torch, so a strobe may lie above it. */
 static void light(const struct lv_chip *chip, const uint8_t *registers, float *parts)
 {
-	parts[BACKLIGHT] = (registers[BACKLIGHT] & BACKLIGHT_BITS) / chip->outputs[BACKLIGHT].top;
-	parts[FLASH] = registers[FLASH] / chip->outputs[FLASH].top;
+	parts[BACKLIGHT] = (registers[BACKLIGHT] & BACKLIGHT_BITS) / chip->tops[BACKLIGHT];
+	parts[FLASH] = registers[FLASH] / chip->tops[FLASH];
 }
 
-static const struct lv_chip_ops ops = { pack, lower, plan, light, 0 };
+static const struct lv_chip_ops ops = {
+	.pack = pack, .lower = lower, .plan = plan, .light = light
+};
 const struct lv_chip_ops *const lv_family_ncp5608 = &ops;

@@ -3,6 +3,7 @@
 import mmap
 from array import array
 from collections.abc import Collection, Sequence
+from typing import Any
 
 from lvsvc._core import ffi, lib
 from lvsvc.core.chip import CoreChip
@@ -32,10 +33,11 @@ class Encoder:
         self._own_c_chips = ffi.new("struct lv_chip *[]", [chip._c for chip in chips])
         self._frame_size = sum(chip._c.frame_size for chip in chips)
         self._journal: Journal | None = None
+        self._bounds: Any = None
         self._c = encoder = ffi.new("struct lv_encoder *")
         encoder.cost, encoder.budget_ua = cost, budget_ua or 0
         self.set_departing(())
-        encoder.has_limits = bool(budget_ua) or any(chip.allowance_ua for chip in chips)
+        encoder.has_limits = bool(budget_ua) or any(c.allowance_ua or c.dims_finely for c in chips)
 
     def set_departing(self, chips: Sequence[CoreChip]) -> None:
         """Also write and count these chips, which take no part of the frame."""
@@ -50,7 +52,7 @@ class Encoder:
 
     @property
     def cost(self) -> Cost:
-        return Cost(self._c.cost.write_bits, self._c.cost.byte_bits, self._c.cost.gap_bits)
+        return Cost(*(getattr(self._c.cost, field) for field in Cost._fields))
 
     @cost.setter
     def cost(self, cost: Cost) -> None:
@@ -66,12 +68,18 @@ class Encoder:
 
     def keep_journal(self, journal: Journal) -> None:
         self._journal, self._c.journal = journal, journal._c
+        self._bounds = journal._c
+
+    def read_journal(self, content: bytes) -> None:
+        """Recall from a journal that this encoder does not keep up."""
+        if len(content) == Journal.SIZE_BYTES:
+            self._bounds = ffi.from_buffer("struct lv_bounds[]", content)
 
     def recall(self, chip: CoreChip) -> None:
         """Learn a running chip's bounds from the journal. Without one, the assumed load stays."""
         chip._c.least = list(Journal.BLANK) * lib.LV_REGISTERS
-        if self._journal:
-            bounds = self._journal._c[chip.address]
+        if self._bounds is not None:
+            bounds = self._bounds[chip.address]
             chip._c.least = list(bounds.least[0 : lib.LV_REGISTERS])
             if bounds.most_ua >= 0:
                 chip.assume_load(bounds.most_ua)
@@ -91,7 +99,8 @@ class Encoder:
         """The writes for one frame, which then count as sent. A running bus uses a Loop."""
         if len(levels) != sum(chip._c.frame_size for chip in self._chips):
             raise ValueError("the frame does not fit the chips")
-        lib.lv_encoder_render(self._c, levels, 1)
+        frame = ffi.new("struct lv_frame *", {"dimming": 1, "levels": list(levels)})
+        lib.lv_encoder_render(self._c, frame)
         lib.lv_encoder_plan(self._c)
         lib.lv_encoder_commit(self._c, 0)
         return _from_c(self._writes, self._c.write_count)

@@ -20,6 +20,7 @@ class Cost(NamedTuple):
     write_bits: int
     byte_bits: int
     gap_bits: int = 0  # the pause after each write, in clock periods
+    bit_ns: int = 0  # no bit is quicker; 0 if the clock is not ours to set
 
 
 def frame_2wire(writes: Sequence[Write]) -> bytes:

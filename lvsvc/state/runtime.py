@@ -132,6 +132,12 @@ class RuntimeState:
             )
         return self._journals.get(bus_name)
 
+    def former_journal(self, bus_name: str) -> bytes:
+        """What the last process left, for a bus that keeps no journal itself."""
+        with suppress(OSError), self._path(bus_name, "least").open("rb") as file:
+            return file.read(Journal.SIZE_BYTES)
+        return b""
+
     def close_journal(self, bus_name: str) -> None:
         if journal := self._journals.pop(bus_name, None):
             journal.close()

@@ -34,7 +34,8 @@ def _gap_seconds(wiring: Wiring) -> float:
 def cost_of(wiring: Wiring) -> Cost:
     """Bit-banging seldom reaches its speed, and its pause is about one of its real bits."""
     gap_bits = 0 if wiring.lines else round(_gap_seconds(wiring) * wiring.speed_hz)
-    return COSTS[wiring.protocol]._replace(gap_bits=gap_bits)
+    bit_ns = 0 if wiring.protocol == protocols.I2C else 1_000_000_000 // wiring.speed_hz
+    return COSTS[wiring.protocol]._replace(gap_bits=gap_bits, bit_ns=bit_ns)
 
 
 def frame_seconds(bus: Bus) -> float:

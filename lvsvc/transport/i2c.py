@@ -42,7 +42,7 @@ class I2c:
             self._write = self._write_block
         elif functions & I2cFunc.SMBUS_WRITE_BYTE_DATA:
             self._write = self._write_bytes
-            self.cost = Cost(0, sum(self.cost))
+            self.cost = Cost(0, self.cost.write_bits + self.cost.byte_bits)
         else:
             raise DeviceError(f"{node.path}: this adapter cannot write a register")
 

@@ -32,6 +32,7 @@ HANDLE_IOCTL(flaky_device);
 
 static struct board {
 	float curve[256];
+	struct lv_code_table codes;
 	struct lv_chip chips[CHIPS];
 	struct lv_write writes[CHIPS * LV_MAX_WRITES_PER_CHIP];
 	struct lv_bounds journal[128];
@@ -66,10 +67,16 @@ static void add_chip(struct lv_chip *chip, int index)
 	chip->setup[has_pwm ? 3 : 0] = next() & 1;
 	chip->allowance_ua = has_pwm ? next() * 2000 : 0;
 	chip->frame_size = has_pwm ? 1 + next() % LV_OUTPUTS : 2;
-	for (uint32_t i = 0; i < LV_OUTPUTS; i++)
-		chip->outputs[i] =
-			(struct lv_output){ i < chip->frame_size ? (int32_t)i : LV_UNUSED,
-					    has_pwm ? 255 : 30, 100, 0 };
+	chip->codes = &b.codes;
+	chip->dims_finely = has_pwm && next() & 1;
+	chip->fixed_outputs = next() & 1 ? 0xfc0000 : 0;
+	for (int bank = 0; bank < 3 && has_pwm; bank++)
+		chip->setup[bank] = LV_CURRENT_CODES - 1;
+	for (uint32_t i = 0; i < LV_OUTPUTS; i++) {
+		chip->channels[i] = i < chip->frame_size ? (int)i : LV_UNUSED;
+		chip->tops[i] = has_pwm ? 255 : 30;
+		chip->step_loads[i] = 100 * LV_LOAD_PER_UA;
+	}
 	for (uint32_t left = chip->frame_size, colors; left; left -= colors)
 		b.parts.colors[b.led_count++] = colors =
 			1 + next() % (left < LV_MAX_COLORS ? left : LV_MAX_COLORS);
@@ -82,10 +89,14 @@ static void build_board(int wake_fd, int stream_fd)
 	b = (struct board){ 0 };
 	for (int level = 0; level < 256; level++)
 		b.curve[level] = level / 255.0f;
+	for (int code = 0; code < LV_CURRENT_CODES; code++) {
+		b.codes.currents_ua[code] = 800 * (code + 1);
+		b.codes.reaches_ua[code] = 254 * b.codes.currents_ua[code];
+	}
 	for (int i = 0; i < STEPS; i++)
 		b.steps[i] = (struct lv_step){ (i ? b.steps[i - 1].end_ns : 0) + next() % 4 * 100,
 					       next() };
-	b.encoder = (struct lv_encoder){ .cost = { next() % 32, 1 + next() % 32, next() % 64 },
+	b.encoder = (struct lv_encoder){ .cost = { next() % 32, 1 + next() % 32, next() % 64, 200 },
 					 .budget_ua = next() * 3000,
 					 .has_limits = true,
 					 .journal = b.journal,
@@ -123,16 +134,18 @@ static void build_board(int wake_fd, int stream_fd)
 	lv_inbox_init(&b.inbox, wake_fd);
 }
 
-static void send_frame(const uint8_t *levels, float master)
+static void send_frame(float dimming)
 {
+	struct lv_frame frame = b.parts.mixer.frame;
 	double total_ua = 0;
 
-	lv_encoder_render(&b.encoder, levels, master);
+	frame.dimming = dimming;
+	lv_encoder_render(&b.encoder, &frame);
 	for (int i = 0; i < CHIPS; i++) {
 		double chip_ua = 0;
 
 		for (int output = 0; output < LV_OUTPUTS; output++)
-			chip_ua += b.chips[i].target_ua[output];
+			chip_ua += (double)b.chips[i].target_loads[output] / LV_LOAD_PER_UA;
 		CHECK(!b.chips[i].allowance_ua || chip_ua <= b.chips[i].allowance_ua);
 		total_ua += chip_ua;
 	}
@@ -233,7 +246,7 @@ static void call(int64_t now_ns, int sender_fd)
 		break;
 	default:
 		CHECK(lv_mixer_mix(&b.parts.mixer, b.route.range, bytes, now_ns) >= now_ns);
-		send_frame(bytes, lv_dimmer_factor(&b.parts.mixer.master, now_ns, &(int64_t){ 0 }));
+		send_frame(lv_dimmer_factor(&b.parts.mixer.master, now_ns, &(int64_t){ 0 }));
 	}
 }
 

@@ -41,7 +41,7 @@ static void test_plans_reach_the_target(struct lv_cost cost)
 
 int main(void)
 {
-	test_plans_reach_the_target((struct lv_cost){ 28, 9, 0 });
-	test_plans_reach_the_target((struct lv_cost){ 16, 8, 55 });
-	test_plans_reach_the_target((struct lv_cost){ 0, 29, 0 });
+	test_plans_reach_the_target((struct lv_cost){ 28, 9, 0, 0 });
+	test_plans_reach_the_target((struct lv_cost){ 16, 8, 55, 0 });
+	test_plans_reach_the_target((struct lv_cost){ 0, 29, 0, 0 });
 }

@@ -131,6 +131,10 @@ properties:
       The name, label or sysfs path of a hwmon, IIO or thermal sensor that the heat limit follows.
       While it gives no reading, onnn,ambient-millicelsius holds.
 
+  onnn,fine-dimming:
+    type: boolean
+    description: Lower each colour's current as well as the duties, for finer steps in the dark.
+
   onnn,no-group-writes:
     type: boolean
     description: Never use the group registers of the LV52511MNZ.

@@ -24,7 +24,8 @@ class LvDriver(Driver):
         self._steps_ua = [setup.steps_ua(bank) for bank in range(3)]
         self._highest_code = setup.highest_code
         fixed = [setup.has_fixed_currents or is_open for is_open in setup.open_drain_pins]
-        self.core.set_code_currents(setup.part.step_volts, compress(count(), fixed))
+        self.core.set_code_currents(self._steps_ua[0], compress(count(), fixed))
+        self.core.dims_finely = setup.fine_dimming and not setup.has_fixed_currents
         balance = dict(zip(RGB, setup.white_balance, strict=True))
         for led in config.leds:
             for color, pin in zip(led.colors, led.outputs, strict=True):
@@ -90,6 +91,7 @@ class LvDriver(Driver):
         red, green, blue = self._codes
         red |= self._pwm_code << _PWM_CODE_SHIFT
         self.core.set_setup([red, green, blue, self._setup.group_writes])
+        self.core.set_pwm_period(self._setup.longest_pwm_period_ns(self._pwm_code))
         sinks_ua = [
             steps_ua[code] for steps_ua, code in zip(self._steps_ua, self._codes, strict=True)
         ]

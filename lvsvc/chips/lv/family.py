@@ -89,4 +89,5 @@ class LvFamily(Family[LvSetup]):
 
     def cautions(self, setup: LvSetup, driver: "Driver") -> Iterator[Caution]:
         yield from ratings.current_cautions(setup)
+        yield from ratings.dimming_cautions(setup)
         yield from ratings.heat_cautions(setup, driver.core.full_loads_ua)

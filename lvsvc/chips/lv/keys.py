@@ -13,7 +13,7 @@ from lvsvc.text import either, milliamps
 
 KEYS = (
     *("count", "iref-ohms", "current-ma", "svcc-v", "color-order", "output-mode"),
-    *("open-drain-ma", "pwm-period-us", "group-writes", "white-balance"),
+    *("open-drain-ma", "pwm-period-us", "group-writes", "white-balance", "fine-dimming"),
     *heat.KEYS,
     *lines.RESET_KEYS,
 )
@@ -28,6 +28,7 @@ PROPERTIES: Table = {
     "onnn,open-drain-microamp": number("open-drain-ma", 1000),
     "onnn,pwm-period-us": number("pwm-period-us"),
     "onnn,no-group-writes": flag("group-writes", False),
+    "onnn,fine-dimming": flag("fine-dimming", True),
 }
 
 _COLOR_ORDERS = tuple("".join(order) for order in permutations("rgb"))
@@ -71,6 +72,7 @@ def read_setup(section: Section, part: parts.LvPart) -> LvSetup | None:
     wanted_ma = section.numbers("current-ma", 0.001, 1_000_000)
     pwm_code = _read_pwm_code(section, part)
     group_writes = section.flag("group-writes", True) and part.has_groups
+    fine_dimming = section.flag("fine-dimming", False)
     white_balance = section.numbers("white-balance", 0.01, 1) or (1.0,)
     least_drop_v = 0.01 if mode == "open-drain" else part.least_drop_v
     stated_heat = heat.read_heat(section, (least_drop_v, parts.MAX_OUTPUT_V), parts.AMBIENT_C)
@@ -104,6 +106,7 @@ def read_setup(section: Section, part: parts.LvPart) -> LvSetup | None:
         group_writes=group_writes,
         white_balance=(white_balance * 3)[:3],
         heat=stated_heat,
+        fine_dimming=fine_dimming,
     )
 
 

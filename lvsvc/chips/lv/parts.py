@@ -14,6 +14,8 @@ FULL_RATING_SVCC_V = 5.0
 AMBIENT_C = (-25, 85)
 MAX_OUTPUT_V = 42
 MOST_ON_OHMS = 20  # of an open-drain output; 10 is typical
+PWM_PERIODS_OHMS = 30_000
+ASSUMED_PWM_PERIOD_US = 1000  # the LV52511MNZ's datasheet gives none
 
 # Which outputs are open drain, for each level of the OUTSCT pin.
 OUTPUT_MODES = {"constant-current": range(0), "open-drain": range(24), "mixed": range(18, 24)}
@@ -30,7 +32,7 @@ class LvPart(NamedTuple):
     max_svcc_v: float
     dissipation_w: float  # up to 25 °C
     least_drop_v: float
-    pwm_periods_us: tuple[int, ...]  # at 30 kΩ, by code
+    pwm_periods_us: tuple[int, ...]  # by code, with a resistor of PWM_PERIODS_OHMS
     has_groups: bool
     has_resistor_per_color: bool
 

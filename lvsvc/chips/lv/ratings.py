@@ -43,6 +43,23 @@ def current_cautions(setup: LvSetup) -> Iterator[Caution]:
         yield Caution("current-ma", f"{risk}, so it is held to {held}", f"set it to at most {held}")
 
 
+def dimming_cautions(setup: LvSetup) -> Iterator[Caution]:
+    if not setup.fine_dimming:
+        return
+    if setup.output_mode == "open-drain":
+        cause = "external resistors set open-drain currents"
+    elif setup.has_fixed_currents:
+        cause = "a resistor for each colour fixes the currents"
+    elif setup.highest_code == 0:
+        cause = "the chip may use only its lowest current"
+    else:
+        if setup.output_mode == "mixed":
+            message = "gains nothing on LEDs 7 and 8, which are open drain"
+            yield Caution("fine-dimming", message, "put what must dim smoothly on LEDs 1 to 6")
+        return
+    yield Caution("fine-dimming", f"gains nothing, since {cause}", "leave it out")
+
+
 def heat_cautions(setup: LvSetup, loads_ua: Sequence[float]) -> Iterator[Caution]:
     """Dimming that follows from the board's own heat keys is what it asked for, and no surprise."""
     limit, least_v = heat_limit(setup), _on_resistance_v(setup)

@@ -22,6 +22,7 @@ class LvSetup(NamedTuple):
     group_writes: bool
     white_balance: tuple[float, ...]  # red, green, blue
     heat: Heat | None
+    fine_dimming: bool
 
     @property
     def model(self) -> str:
@@ -59,6 +60,13 @@ class LvSetup(NamedTuple):
         if self.has_fixed_currents:
             return max(self.asked_codes)
         return highest_code(self.steps_ua(0), min(self.limit_ua, self.safe_ua))
+
+    def longest_pwm_period_ns(self, pwm_code: int) -> int:
+        """The resistor also sets an LV5239TA's oscillator, and a larger one may slow it."""
+        if not self.part.pwm_periods_us:
+            return parts.ASSUMED_PWM_PERIOD_US * 1000
+        slowing = max(1, self.iref_ohms[0] / parts.PWM_PERIODS_OHMS)
+        return round(self.part.pwm_periods_us[pwm_code] * 1000 * slowing)
 
     def steps_ua(self, bank: int) -> tuple[int, ...]:
         """The current of each code on one bank of pins, whether or not it shares its resistor."""
