@@ -9,7 +9,7 @@ KEYS = ("sensor", "brightness-by-lux", "optional")
 # Full sunlight is about 120,000.
 MAX_LUX = 200_000
 
-_CURVE = "brightness-by-lux"
+CURVE = "brightness-by-lux"
 _EXAMPLE = "[[1, 20], [100, 120], [10000, 255]]"
 
 
@@ -18,16 +18,16 @@ def read_daylight(section: Section) -> Daylight | None:
     if section.flag("optional", False) and "sensor" not in section:
         return None
     section.require("sensor", '"veml7700"')
-    section.require(_CURVE, _EXAMPLE)
+    section.require(CURVE, _EXAMPLE)
     sensor = read_sensor(section, "sensor")
-    points = _read_curve(section) if _CURVE in section else ()
+    points = _read_curve(section) if CURVE in section else ()
     return Daylight(sensor, points) if sensor and points else None
 
 
 def _read_curve(section: Section) -> tuple[tuple[float, float], ...]:
-    value = section.value(_CURVE)
+    value = section.value(CURVE)
     if not (isinstance(value, list) and len(value) > 1 and all(map(_is_pair, value))):
-        section.reject(_CURVE, f"two or more [lux, brightness] without quotes, as in {_EXAMPLE}")
+        section.reject(CURVE, f"two or more [lux, brightness] without quotes, as in {_EXAMPLE}")
         return ()
     for index, (lux, level) in enumerate(value):
         if not 0 <= lux <= MAX_LUX:
@@ -38,7 +38,7 @@ def _read_curve(section: Section) -> tuple[tuple[float, float], ...]:
             message, remedy = "its lux is not above the one before", "go from dark to bright"
         else:
             continue
-        section.report(_CURVE, f"{quoted([lux, level])}: {message}", remedy)
+        section.report(CURVE, f"{quoted([lux, level])}: {message}", remedy)
         return ()
     return tuple((lux, level) for lux, level in value)
 
