@@ -20,7 +20,9 @@ def level_at(daylight: Daylight, lux: float) -> float:
         return points[-1 if index else 0][1]
     (low_lux, low), (high_lux, high) = points[index - 1 : index + 1]
     # Nothing has a ratio to 0 lux, so from there the line is straight.
-    part = math.log(lux / low_lux) / math.log(high_lux / low_lux) if low_lux else lux / high_lux
+    scale = math.log if low_lux else float
+    # Two points may be too close for their logarithms to differ.
+    part = (scale(lux) - scale(low_lux)) / (scale(high_lux) - scale(low_lux) or 1)
     return low + part * (high - low)
 
 
