@@ -56,6 +56,7 @@ def _describe_chip(chip: Chip) -> dict[str, Any]:
         "worst_case_watts": round(heat.watts(loads_ua), 3) if heat else None,
         "allowed_watts": round(heat.allowed_w, 3) if heat else None,
         "heat_is_assumed": heat.is_assumed if heat else None,
+        "ambient_sensor": heat.sensor.name if heat and heat.sensor else None,
         "reset_gpio": str(chip.reset.line) if chip.reset else None,
         "leds": [
             {

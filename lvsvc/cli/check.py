@@ -6,6 +6,7 @@ from typing import Any
 
 from lvsvc.apps.check import describe_bus, describe_group
 from lvsvc.board.load import load_board
+from lvsvc.board.model import Daylight
 from lvsvc.board.problems import BoardError
 from lvsvc.chips import families, family_of
 from lvsvc.chips.cautions import warnings_of
@@ -28,13 +29,15 @@ def run(arguments: Namespace) -> int:
     warnings = warnings_of(board)
     if arguments.json:
         listed = [warning._asdict() for warning in warnings]
-        print_json(
-            {"valid": True, "problems": [], "warnings": listed, "buses": buses, "groups": groups}
-        )
+        daylight = board.daylight._asdict() if board.daylight else None
+        parts = {"buses": buses, "groups": groups, "daylight": daylight}
+        print_json({"valid": True, "problems": [], "warnings": listed, **parts})
     else:
         for bus in buses:
             _print_bus(bus)
         _print_groups(groups)
+        if board.daylight:
+            _print_daylight(board.daylight)
         for warning in warnings:
             print(f"warning: {warning}")
         print("The board is valid.")
@@ -65,6 +68,11 @@ def _print_groups(groups: list[dict[str, Any]]) -> None:
         print()
 
 
+def _print_daylight(daylight: Daylight) -> None:
+    points = (f"{level:g} at {lux:g} lux" for lux, level in daylight.brightness_by_lux)
+    print(f"daylight follows {daylight.sensor}: {', '.join(points)}\n")
+
+
 def _print_limits(bus: dict[str, Any]) -> None:
     worst_ua, budget_ua = bus["worst_case_microamp"], bus["budget_microamp"]
     verdict = "the supply limit is off, for lack of budget-ma"
@@ -80,6 +88,10 @@ def _print_limits(bus: dict[str, Any]) -> None:
         print(f"  {tolerance}")
     if any(chip["heat_is_assumed"] for chip in bus["chips"]):
         print("  * lacks output-drop-v and ambient-c, so 25 °C and the least drop are assumed")
+    if sensors := dict.fromkeys(filter(None, (chip["ambient_sensor"] for chip in bus["chips"]))):
+        print(
+            f"  the heat is shown for ambient-c; the service follows {', '.join(sensors)} instead"
+        )
 
 
 def _heat(chip: dict[str, Any]) -> str:

@@ -4,7 +4,7 @@ from argparse import Namespace
 from dataclasses import asdict
 
 from lvsvc.cli.connecting import connect
-from lvsvc.client import BusInfo, ChipInfo, Client, GroupInfo, LayerInfo, LedInfo
+from lvsvc.client import BusInfo, ChipInfo, Client, GroupInfo, LayerInfo, LedInfo, SensorInfo
 from lvsvc.terminal.tables import currents, hertz, print_json, print_table
 
 _MAX_LEDS_UNASKED = 64
@@ -14,6 +14,7 @@ def list_(arguments: Namespace) -> None:
     with connect(arguments) as client:
         buses, chips, layers = client.buses(), client.chips(), client.layers()
         groups, brightness = client.groups(), client.get_brightness()
+        sensors, daylight = client.sensors(), client.get_daylight()
         led_count = sum(len(layer.shown) for layer in layers)
         lists_leds = arguments.json or arguments.leds or led_count <= _MAX_LEDS_UNASKED
         leds = _leds(client, layers) if lists_leds else []
@@ -21,6 +22,8 @@ def list_(arguments: Namespace) -> None:
         print_json(
             {
                 "brightness": brightness,
+                "daylight": daylight,
+                "sensors": [vars(sensor) for sensor in sensors],
                 "buses": [asdict(bus) for bus in buses],
                 "chips": [asdict(chip) for chip in chips],
                 "groups": [vars(group) for group in groups],
@@ -36,6 +39,10 @@ def list_(arguments: Namespace) -> None:
     print()
     if groups:
         print_table(("GROUP", "LEDS", "SHAPE"), map(_group_row, groups))
+        print()
+    if sensors:
+        columns = ("SENSOR", "READING", "SETS", "STATE")
+        print_table(columns, (_sensor_row(sensor, daylight) for sensor in sensors))
         print()
     print_table(("LAYER", "PRIORITY", "WRITER", "COVERS", "SHOWS"), map(_layer_row, layers))
     print(f"\nThe master brightness is {brightness}.\n" if brightness < 255 else "")
@@ -74,6 +81,12 @@ def _chip_row(chip: ChipInfo) -> tuple[object, ...]:
 
 def _group_row(group: GroupInfo) -> tuple[object, ...]:
     return group.name, len(group.leds), f"{group.width} by {group.height}" if group.width else "-"
+
+
+def _sensor_row(sensor: SensorInfo, daylight: int) -> tuple[object, ...]:
+    reading = "-" if sensor.reading is None else f"{sensor.reading:g} {sensor.unit}"
+    sets = f"daylight {daylight} of 255" if sensor.unit == "lux" else "the heat limit"
+    return sensor.name, reading, sets, sensor.error or "online"
 
 
 def _layer_row(layer: LayerInfo) -> tuple[object, ...]:

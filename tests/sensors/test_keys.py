@@ -1,9 +1,12 @@
+import json
+
 import pytest
 
 from lvsvc.board import daylight as table
 from lvsvc.board.load import load_board
 from lvsvc.chips import ambient_sensor_of, families
 from support.boards import bus, load, lv, problems
+from support.daemon import lvsvc
 from support.sensors import daylight, hot_chip
 from support.trees import chip, compile_tree, pi_like, spi_bus, unpack
 
@@ -62,6 +65,16 @@ def test_the_device_tree_names_a_sensor(tmp_path):
     (tmp_path / "empty.toml").touch()
     [found] = load_board(families(), tmp_path / "empty.toml", tree).buses[0].chips
     assert ambient_sensor_of(found)[:2] == ("lm75", 60)
+
+
+def test_check_names_the_sensors_and_needs_none(tmp_path):
+    (file := tmp_path / "board.toml").write_text(bus() + hot_chip("lm75") + daylight("veml7700"))
+    command = "check", "--config", file, "--device-tree", tmp_path
+    text, report = lvsvc(*command).stdout, json.loads(lvsvc(*command, "--json").stdout)
+    assert "follows lm75" in text
+    assert "follows veml7700: 20 at 1 lux, 120 at 100 lux, 255 at 10000 lux" in text
+    assert report["daylight"]["brightness_by_lux"][0] == [1, 20]
+    assert report["buses"][0]["chips"][0]["ambient_sensor"] == "lm75"
 
 
 def test_every_key_is_in_the_manual(project):

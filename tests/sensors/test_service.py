@@ -1,5 +1,6 @@
 """The real service with sensors in folders, at its real pace."""
 
+import json
 import signal
 
 from support.boards import bus, lv
@@ -38,3 +39,25 @@ def test_a_reload_brings_the_first_sensor_and_loads_their_code(serve, light):
     daemon.call("", "Manager.Reload")
     wait_for(lambda: daemon.duties("tile")[0] == 240)
     assert "lvsvc.sensors" in daemon.log
+
+
+def test_list_and_doctor_show_a_reading_and_name_a_missing_sensor(serve, light):
+    daemon = serve(bus() + lv() + hot_chip("no-such-chip") + daylight(light.set(100).name))
+    wait_for(lambda: daemon.client.get_daylight() == 120 and "no-such-chip" in daemon.log)
+    missing = "there is none with this name or label"
+    listed = json.loads(daemon.cli("list", "--json").stdout)
+    assert (listed["daylight"], listed["sensors"]) == (
+        120,
+        [
+            {"name": light.name, "unit": "lux", "reading": 100, "error": ""},
+            {"name": "no-such-chip", "unit": "°C", "reading": None, "error": missing},
+        ],
+    )
+    table = daemon.cli("list").stdout
+    assert all(words in table for words in ("100 lux", "120 of 255", missing))
+
+    report = daemon.cli("doctor", "--json", "--config", daemon.config).stdout
+    findings = {each["subject"]: each for each in json.loads(report)}
+    assert findings[f"light sensor {light.name}"]["status"] == "ok"
+    assert findings["temperature sensor no-such-chip"]["status"] == "problem"
+    assert daemon.log.count("no-such-chip") == 1
