@@ -7,6 +7,7 @@
 #include "times.h"
 
 #define RESEND_NS (50 * MS_NS)
+#define FLOW_NS (1000 * MS_NS)
 
 /* It never waits, so a service that stalls gets the newest frame when it goes on. */
 static void send_shown(struct lv_receiver *receiver)
@@ -15,6 +16,19 @@ static void send_shown(struct lv_receiver *receiver)
 			      send(receiver->stream_fd, receiver->shown, receiver->frame_size,
 				   MSG_DONTWAIT | MSG_NOSIGNAL) < 0 &&
 			      (errno == EAGAIN || errno == ENOBUFS || errno == ENOMEM);
+}
+
+/* Returns when the frames will count as having stopped. */
+static int64_t watch_flow(struct lv_receiver *receiver, int64_t now_ns)
+{
+	if (receiver->frames != receiver->frames_at_tick) {
+		receiver->frames_at_tick = receiver->frames;
+		receiver->flows_until_ns = now_ns + FLOW_NS;
+	} else if (receiver->flows_until_ns && now_ns >= receiver->flows_until_ns) {
+		receiver->flows_until_ns = 0;
+		receiver->news.has_any = true;
+	}
+	return receiver->flows_until_ns ? receiver->flows_until_ns : NEVER_NS;
 }
 
 int64_t lv_receiver_tick(struct lv_receiver *receiver, int64_t now_ns)
@@ -26,6 +40,7 @@ int64_t lv_receiver_tick(struct lv_receiver *receiver, int64_t now_ns)
 
 	int64_t due_ns = receiver->protocol->tick(receiver, now_ns);
 
+	due_ns = sooner(due_ns, watch_flow(receiver, now_ns));
 	return receiver->is_unsent ? sooner(due_ns, now_ns + RESEND_NS) : due_ns;
 }
 

@@ -74,7 +74,8 @@ struct lv_receiver {
 	int stream_fd; /* or -1 */
 	bool is_unsent;
 
-	uint64_t frames;
+	uint64_t frames, frames_at_tick;
+	int64_t flows_until_ns; /* 0 once no frame has come for a second, which is news */
 	uint64_t dropped[LV_FAULTS];
 	struct lv_news news;
 };

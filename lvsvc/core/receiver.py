@@ -83,6 +83,11 @@ class Receiver(ABC):
         return bool(self._c.has_source)
 
     @property
+    def is_flowing(self) -> bool:
+        """Tell whether a frame has come within the last second."""
+        return bool(self._c.flows_until_ns)
+
+    @property
     def frame_count(self) -> int:
         return int(self._c.frames)
 
@@ -115,7 +120,7 @@ class Receiver(ABC):
         return int(lib.lv_receiver_tick(self._c, now_ns))
 
     def take_news(self) -> News | None:
-        """There is also news when the first source has come."""
+        """There is also news when the first source has come, and when frames stop flowing."""
         news = self._c.news
         if not news.has_any:
             return None

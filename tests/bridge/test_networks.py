@@ -82,6 +82,7 @@ def test_a_broadcast_artsync_shows_unicast_data(daemon, remote, bridge):
 )
 def test_a_sender_that_binds_the_port_later_does_not_mute_it(daemon, local, bridge, ours, theirs):
     running_bridge = bridge(daemon, "--sacn", "1", "--listen", ours)
+    arrives(daemon, local, packets.sacn(1, 6), ("127.0.0.1", 5568), 6)
     local(RIVAL, f"r.bind(({theirs!r}, 5568))")
     arrives(daemon, local, packets.sacn(1, 7), ("127.0.0.1", 5568), 7)
     wait_for(lambda: "another program has bound port 5568; took" in running_bridge.log())

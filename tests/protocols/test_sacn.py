@@ -179,6 +179,19 @@ def test_universes_that_fall_silent_together_do_not_blink(sign):
     assert stage.send(after_s=0.1) + stage.send(after_s=3) == [(2, 2), GONE]
 
 
+def test_it_is_news_when_frames_stop_for_a_second(sign):
+    """The bridge then looks whether its port has been taken, before the source counts as gone."""
+    stage = sign()
+    frame(stage, 1, 1)
+    stage.news.clear()
+    for sequence in range(2, 9):
+        stage.send(after_s=0.9)
+        frame(stage, 1, sequence)
+    assert (stage.receiver.is_flowing, len(stage.news)) == (True, 0)
+    stage.send(after_s=1.1)
+    assert (stage.receiver.is_flowing, len(stage.news)) == (False, 1)
+
+
 def test_a_stream_that_was_full_gets_the_newest_frame(sign):
     stage = sign()
     for packet in [data(7, 1), data(8, 1)] * 2000 + [data(7, 2), data(8, 2)]:

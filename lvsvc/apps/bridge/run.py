@@ -32,9 +32,8 @@ class _Bridge:
         options = settings.options | {"layer": layer}
         self._output = Output(settings.session, settings.target, options, self._receiver, listener)
         self.report = Report(its_input.name, self._receiver)
-        self._frame_size = self._frames_at_check = 0
+        self._frame_size = 0
         self._checked_s = time.monotonic()
-        self._check_due_s = self._checked_s + _SILENT_CHECK_S if self._port.is_shared else math.inf
         self._subscribe()
 
     @property
@@ -75,13 +74,16 @@ class _Bridge:
         self._input.subscribe()
         self._listener.feed(self._receiver, self._port.sockets)
 
+    @property
+    def _check_due_s(self) -> float:
+        if not self._port.is_shared:
+            return math.inf
+        return self._checked_s + (_BUSY_CHECK_S if self._receiver.is_flowing else _SILENT_CHECK_S)
+
     def _check_port(self) -> None:
-        now_s, frames = time.monotonic(), self._receiver.frame_count
-        if frames == self._frames_at_check or now_s - self._checked_s >= _BUSY_CHECK_S:
-            self._checked_s = now_s
-            self._port.keep_unicast()
-            self._listener.feed(self._receiver, self._port.sockets)
-        self._frames_at_check, self._check_due_s = frames, now_s + _SILENT_CHECK_S
+        self._checked_s = time.monotonic()
+        self._port.keep_unicast()
+        self._listener.feed(self._receiver, self._port.sockets)
 
 
 def run(settings: Settings) -> None:
