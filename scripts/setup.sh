@@ -35,8 +35,8 @@ need_test_packages() {
 }
 
 need_kernel_packages() {
-	need_packages bc bison busybox-static dbus flex kmod libelf-dev linux-source make \
-		ola qemu-system-x86 sigrok-cli udev xz-utils
+	need_packages bc bison busybox-static chromium chromium-driver dbus flex kmod libelf-dev \
+		linux-source make ola qemu-system-x86 sigrok-cli udev xz-utils
 }
 
 # Makes a virtual environment in this folder if there is none, and puts it on the PATH.

@@ -4,7 +4,17 @@ import argparse
 from pathlib import Path
 
 from lvsvc import __version__
-from lvsvc.cli.parsing import TARGET_HELP, Commands, Parser, add_folder, ipv4, number, whole
+from lvsvc.cli.parsing import (
+    TARGET_HELP,
+    Commands,
+    Parser,
+    add_folder,
+    address,
+    host_name,
+    ipv4,
+    number,
+    whole,
+)
 
 
 def _add_service_commands(commands: Commands) -> None:
@@ -36,7 +46,10 @@ def _add_service_commands(commands: Commands) -> None:
     claims.add_argument(
         "--grant", action="store_true", help="if it does, let the service open it; needs root"
     )
-    commands.add("demo", "demo.run", "animate a simulated sign", "seconds")
+    demo = commands.add("demo", "demo.run", "animate a simulated sign", "seconds")
+    demo.add_argument("--web", action="store_true", help="show it in a browser instead")
+    text = "for --web (default: any that is free)"
+    demo.add_argument("--port", type=whole(0, 65535), default=0, metavar="N", help=text)
 
 
 def _add_client_commands(commands: Commands) -> None:
@@ -200,6 +213,20 @@ def _add_picture_command(commands: Commands) -> None:
     picture.add_argument("--led-pixels", type=whole(1, 200), default=12, metavar="N", help=text)
 
 
+def _add_web_command(commands: Commands) -> None:
+    web = commands.add("web", "web.run", "serve a page to see and try the sign", "session")
+    text = "an address of this machine, or 0.0.0.0 (default: 127.0.0.1)"
+    web.add_argument("--listen", type=address, default="127.0.0.1", metavar="ADDRESS", help=text)
+    text = "0 is any that is free (default: 8080)"
+    web.add_argument("--port", type=whole(0, 65535), default=8080, metavar="N", help=text)
+    text = "holds the token, and is made if it is missing; needed beyond loopback"
+    web.add_argument("--token-file", type=Path, metavar="FILE", help=text)
+    text = "a further name by which browsers reach the page; may be repeated"
+    web.add_argument(
+        "--allow-host", type=host_name, action="append", default=[], metavar="NAME", help=text
+    )
+
+
 def _add_bring_up_commands(commands: Commands) -> None:
     commands.add(
         "doctor",
@@ -253,6 +280,7 @@ def make_parser() -> argparse.ArgumentParser:
     _add_bridge(commands)
     _add_content_commands(commands)
     _add_picture_command(commands)
+    _add_web_command(commands)
     _add_bring_up_commands(commands)
     return parser
 

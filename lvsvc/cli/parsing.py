@@ -4,6 +4,7 @@ import argparse
 import copy
 import math
 import os
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn
@@ -69,6 +70,21 @@ def ipv4(text: str) -> str:
         return str(IPv4Address("127.0.0.1" if text == "localhost" else text))
     except ValueError:
         raise argparse.ArgumentTypeError(f"{quoted(text)} is no IPv4 address") from None
+
+
+def address(text: str) -> str:
+    from ipaddress import ip_address
+
+    try:
+        return str(ip_address("127.0.0.1" if text == "localhost" else text.strip("[]")))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{quoted(text)} is no IP address") from None
+
+
+def host_name(text: str) -> str:
+    if not re.fullmatch(r"[\w.-]+", text, re.ASCII):
+        raise argparse.ArgumentTypeError(f"{quoted(text)} is no host name, such as sign.example")
+    return text.lower().removesuffix(".")
 
 
 class Commands:

@@ -29,15 +29,10 @@ def run_demo(seconds: float | None) -> None:
     """Without `seconds`, run until Ctrl-C on a terminal, and print a few frames elsewhere."""
     end_like_ctrl_c()
     with suppress(KeyboardInterrupt), ExitStack() as stack:
-        parent = "/tmp" if len(tempfile.gettempdir()) > _LONGEST_TEMP_PATH else None
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="lvsvc-", dir=parent)))
-        stack.callback(mountpoint.unmount, mountpoint.of(folder))
-        address = stack.enter_context(private_bus(folder))
-        client = stack.enter_context(_service(address, folder))
+        folder, address, client = start_sign(stack)
         for scene in client.scenes():
             if scene.state == "running":
                 client.start_scene(scene.name)  # from the top; this returns once it shows
-        print(f"Simulated chips play the scenes of {_BOARD}.")
         print("While this runs, try from another terminal:\n")
         print(
             f"busctl --address={address} call io.lvsvc1 /io/lvsvc1 io.lvsvc1.Manager "
@@ -55,6 +50,17 @@ def run_demo(seconds: float | None) -> None:
             _watch(client, screen, _clock(period_s, seconds))
         else:
             _watch(client, screen, islice(_clock(_PLAIN_PERIOD_S, None), _PLAIN_FRAMES))
+
+
+def start_sign(stack: ExitStack) -> tuple[Path, str, Client]:
+    """Return the service's folder, the address of its D-Bus, and a client."""
+    parent = "/tmp" if len(tempfile.gettempdir()) > _LONGEST_TEMP_PATH else None
+    folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="lvsvc-", dir=parent)))
+    stack.callback(mountpoint.unmount, mountpoint.of(folder))
+    address = stack.enter_context(private_bus(folder))
+    client = stack.enter_context(_service(address, folder))
+    print(f"Simulated chips play the scenes of {_BOARD}.")
+    return folder, address, client
 
 
 @contextmanager
