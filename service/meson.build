@@ -36,7 +36,13 @@ foreach name : ['Bus', 'Chip', 'Flash', 'Group', 'Manager', 'Output', 'Simulator
 endforeach
 
 if get_option('systemd')
-  foreach unit : ['lvsvc.service', 'lvsvc-bridge@.service']
+  units = ['lvsvc.service', 'lvsvc-bridge@.service']
+  if get_option('web')
+    units += 'lvsvc-web.service'
+    install_data('lvsvc-web.preset', rename: '80-lvsvc-web.preset',
+      install_dir: import('fs').parent(get_option('systemd-unit-dir')) / 'system-preset')
+  endif
+  foreach unit : units
     configure_file(
       input: unit + '.in',
       output: unit,

@@ -3,6 +3,7 @@
 The root has the dependencies, and the package as /srv/old.deb. It has no compiler and no network.
 """
 
+import json
 import os
 
 import pytest
@@ -49,6 +50,13 @@ sed -i 's/^Version: .*/&.1/' /srv/new/DEBIAN/control
 cd /srv/new/usr/share/lvsvc/overlays
 echo later | tee -a lvsvc-i2c.dtbo lvsvc-2wire-spi.dtbo
 dpkg-deb -Znone --build /srv/new /srv/new.deb
+"""
+
+ASK_THE_PAGE = """
+import sys, urllib.request as web
+token = sys.stdin.read().strip()
+headers = {"Content-Type": "application/json", "Authorization": f"Bearer {token}"}
+web.urlopen(web.Request(f"http://127.0.0.1:8080/api/{sys.argv[1]}", sys.argv[2].encode(), headers))
 """
 
 FIND_LEFTOVERS = "find /boot /etc /run/lvsvc /usr /var -path '*lvsvc*' 2>/dev/null || true"
@@ -100,7 +108,7 @@ def test_it_installs_into_an_image_that_is_not_running(root):
     root.run("apt-get purge -y lvsvc")
     assert root.run(FIND_LEFTOVERS) == ""
     # The next test is to make them again.
-    root.run("userdel lvsvc-bridge; userdel lvsvc")
+    root.run("userdel lvsvc-bridge; userdel lvsvc-web; userdel lvsvc")
 
 
 def test_under_systemd_it_lights_a_sign_and_is_upgraded_and_purged(root):
@@ -112,6 +120,7 @@ def test_under_systemd_it_lights_a_sign_and_is_upgraded_and_purged(root):
     with root.booted():
         install(root)
         light(root, sign)
+        browse(root, sign)
         upgrade(root, sign)
         reinstall(root, sign)
         purge(root, sign)
@@ -146,6 +155,19 @@ def light(root, sign):
     sign.wait_until_it_shows(ORANGE)
 
 
+def browse(root, sign):
+    assert root.attempt("systemctl is-enabled lvsvc-web").stdout == "disabled\n"
+    root.write("srv/ask.py", ASK_THE_PAGE)
+    root.run("systemctl enable --now lvsvc-web")
+    wait_for(lambda: "401" in root.attempt("python3 /srv/ask.py release {} </dev/null").stderr)
+    for action, fields, duties in (
+        ("color", {"target": "all", "color": "#000010"}, [0, 0, 16] * 8),
+        ("release", {"layer": "web:all"}, ORANGE),
+    ):
+        root.run(f"python3 /srv/ask.py {action} '{json.dumps(fields)}' </var/lib/lvsvc-web/token")
+        sign.wait_until_it_shows(duties)
+
+
 def upgrade(root, sign):
     root.run(MAKE_UPGRADE)
     root.write("boot/firmware/overlays/lvsvc-i2c.dtbo", "the user's")
@@ -173,7 +195,7 @@ def purge(root, sign):
     root.run("systemctl enable --now lvsvc-bridge@strip")
     root.run("apt-get purge -y lvsvc")
     sign.wait_until_it_shows([0] * 24)
-    assert {"lvsvc", "lvsvc-bridge"}.isdisjoint(root.run("stat -c %U /proc/[0-9]*").split())
+    assert "lvsvc" not in root.run("stat -c %U /proc/[0-9]*")
     assert "lvsvc" not in root.run("cat /proc/mounts | grep fuse || true")
     assert sorted(root.run(FIND_LEFTOVERS).split()) == [
         "/boot/firmware/overlays/lvsvc-i2c.dtbo",

@@ -31,6 +31,10 @@ def test_it_gives_the_whole_service(tmp_path, project):
     env = {**os.environ, "PYTHONPATH": str(next(root.rglob("site-packages")))}
     command = [root / "usr/bin/lvsvc", "check", "--config", project / "examples/i2c.toml"]
     assert "The board is valid" in subprocess.check_output(command, env=env, text=True)
+    # Buildroot does this, and so does systemd at an image's first boot.
+    subprocess.run(["systemctl", f"--root={root}", "preset-all"], check=True)
+    assert (root / "usr/lib/systemd/system/lvsvc-web.service").exists()
+    assert os.listdir(root / "etc/systemd/system/multi-user.target.wants") == ["lvsvc.service"]
 
 
 def test_without_systemd_and_nodes(tmp_path):

@@ -40,7 +40,7 @@ YOCTO_PACKAGES = {
     "math": "random",
     "misc": "graphlib",
     "mmap": "mmap",
-    "netclient": "base64 urllib",
+    "netclient": "base64 secrets urllib",
     "numbers": "contextvars",
     "pickle": "pickle",
     "resource": "resource",
@@ -211,10 +211,12 @@ def test_both_take_the_same_mfusepy(layer, packages):
     assert checksum in (layer / f"recipes-devtools/python/python3-mfusepy_{version}.bb").read_text()
 
 
-def test_both_offer_pictures_and_sequences(project, recipe, packages):
+def test_both_offer_pictures_sequences_and_the_page(project, recipe, packages):
     config = (packages / "lvsvc/Config.in").read_text()
     assert 'PACKAGECONFIG[pictures] = ",,,python3-pillow"' in recipe
     assert "select BR2_PACKAGE_PYTHON_PILLOW " in config
+    assert 'PACKAGECONFIG[web] = "-Dweb=true,-Dweb=false,,python3-aiohttp"' in recipe
+    assert "select BR2_PACKAGE_PYTHON_AIOHTTP " in config
     names = re.findall(r"PACKAGECONFIG\[(\w+)\]", recipe) + re.findall(r"(?m)^config (\w+)", config)
     assert {"sequences", "BR2_PACKAGE_LVSVC_SEQUENCES"} <= set(names)
     page = (project / "docs/images.md").read_text()

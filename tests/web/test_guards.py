@@ -197,7 +197,7 @@ def test_it_serves_only_the_pages_own_files(local):
         ("brightness", {**DIM, "more": "x" * 4096}, 413, "at most 4096 bytes"),
         ("start", {"scene": "opne"}, 400, 'did you mean "open"'),
         ("start", {"scene": "\0"}, 400, "NUL"),
-        ("start", {"scene": "\ud800"}, 400, "cannot carry"),
+        ("start", {"scene": "\ud800"}, 400, "not valid Unicode"),
         ("color", {"target": "face", "color": "bleu"}, 400, "is no colour"),
         ("text", {"target": "all", "color": "red", "text": "A"}, 400, "has no shape"),
         ("text", {"target": "face", "color": "red", "text": "A" * 201}, 409, "at most 200"),

@@ -36,6 +36,9 @@ class Fields:
         if not isinstance(value, kind) or isinstance(value, bool):
             kinds = {str: "a string", int: "a whole number", dict: "an object"}
             raise InvalidArgsError(f"{name} must be {kinds[kind]}")
+        # JSON can hold half of a surrogate pair, which is no character.
+        if isinstance(value, str) and any("\ud800" <= each <= "\udfff" for each in value):
+            raise InvalidArgsError(f"{name} is not valid Unicode")
         return value
 
 
@@ -119,7 +122,7 @@ class Actions:
 def _layer_for(target: str) -> str:
     """A clip ends the earlier one on its layer, so each target has a layer of its own."""
     name = LAYER_PREFIX + target.removeprefix("group/")
-    return name.encode(errors="replace")[:_LONGEST_LAYER_BYTES].decode(errors="ignore")
+    return name.encode()[:_LONGEST_LAYER_BYTES].decode(errors="ignore")
 
 
 def _rgb(fields: Fields) -> bytes:

@@ -10,7 +10,9 @@ const GAP = 10;
 // Returns the size, the pitch, the labels, and a dot for each LED that has a place.
 // A dot's `index` is its LED's position in the picture's light.
 export function arrange(picture, leds, room, isZoomed) {
-  return picture.size ? inShape(picture, leds, room, isZoomed) : byChip(picture, leds, room, isZoomed);
+  return picture.size
+    ? inShape(picture, leds, room, isZoomed)
+    : byChip(picture, leds, room, isZoomed);
 }
 
 function inShape({ size: [columns, rows], places, leds: numbers }, leds, room, isZoomed) {
@@ -18,7 +20,13 @@ function inShape({ size: [columns, rows], places, leds: numbers }, leds, room, i
   const pitch = isZoomed ? Math.max(FINGER_PITCH, 1.5 * fitted) : fitted;
   const dots = places.flatMap((place, index) =>
     place
-      ? { index, led: leds[numbers[index]], place, x: (place[0] + 0.5) * pitch, y: (place[1] + 0.5) * pitch }
+      ? {
+          index,
+          led: leds[numbers[index]],
+          place,
+          x: (place[0] + 0.5) * pitch,
+          y: (place[1] + 0.5) * pitch,
+        }
       : [],
   );
   return { width: columns * pitch, height: rows * pitch, pitch, dots, labels: [] };
@@ -61,5 +69,8 @@ export const nearest = (dots, x, y) => least(dots, (dot) => Math.hypot(dot.x - x
 export function neighbor(dots, from, [dx, dy]) {
   const along = (dot) => (dot.x - from.x) * dx + (dot.y - from.y) * dy;
   const aside = (dot) => Math.abs((dot.x - from.x) * dy + (dot.y - from.y) * dx);
-  return least(dots.filter((dot) => along(dot) > 0.01), (dot) => along(dot) + 8 * aside(dot));
+  return least(
+    dots.filter((dot) => along(dot) > 0.01),
+    (dot) => along(dot) + 8 * aside(dot),
+  );
 }

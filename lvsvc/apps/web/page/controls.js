@@ -22,7 +22,8 @@ export function showBrightness({ brightness }) {
 
 export function showDaylight({ daylight }) {
   byId("daylight").hidden = daylight === 255;
-  byId("daylight").textContent = `The light sensor dims this further, to ${Math.round(daylight / 2.55)} % of it.`;
+  byId("daylight").textContent =
+    `The light sensor dims this further, to ${Math.round(daylight / 2.55)} % of it.`;
 }
 
 function showPercent() {
@@ -36,7 +37,7 @@ slider.addEventListener("input", async () => {
   if (isSending) return;
   clearTimeout(settleTimer);
   isSending = isSliding = true;
-  for (let sent; sent !== slider.value; ) {
+  for (let sent; sent !== slider.value;) {
     sent = slider.value;
     await act("brightness", { level: Math.round((sent * 255) / 100) });
   }

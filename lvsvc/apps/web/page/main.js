@@ -93,7 +93,10 @@ async function follow() {
         continue;
       }
       const isOurs = error instanceof Refusal && error.status < 500;
-      showAway("No connection", isOurs ? error.message : "The board does not answer. Trying again…");
+      showAway(
+        "No connection",
+        isOurs ? error.message : "The board does not answer. Trying again…",
+      );
       await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
       continue;
     }

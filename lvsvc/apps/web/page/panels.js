@@ -11,7 +11,9 @@ const pill = (text, mood) => element("span", { class: `pill ${mood}` }, text);
 const quiet = (...text) => element("p", { class: "quiet" }, ...text);
 
 function amps(microamps) {
-  return microamps < 999_500 ? `${Math.round(microamps / 1e3)} mA` : `${(microamps / 1e6).toFixed(1)} A`;
+  return microamps < 999_500
+    ? `${Math.round(microamps / 1e3)} mA`
+    : `${(microamps / 1e6).toFixed(1)} A`;
 }
 
 // `trouble` names what keeps the page from knowing, if anything does.
@@ -24,7 +26,10 @@ export function showHealth(trouble, { buses = [] }) {
 
 export function showBuses({ buses, loads }) {
   const microamps = new Map(loads);
-  fill(byId("buses"), buses.map((bus) => busItem(bus, microamps.get(bus.name) ?? 0)));
+  fill(
+    byId("buses"),
+    buses.map((bus) => busItem(bus, microamps.get(bus.name) ?? 0)),
+  );
 }
 
 function busItem(bus, loadMicroamp) {
@@ -66,7 +71,8 @@ function load({ name, budgetMicroamp }, microamps) {
 function problems(faulty) {
   return [...new Set(faulty.map(({ error }) => error))].map((error) => {
     const chips = faulty.filter((chip) => chip.error === error);
-    const who = chips.length > 3 ? counted(chips.length, "chip") : chips.map(({ name }) => name).join(", ");
+    const who =
+      chips.length > 3 ? counted(chips.length, "chip") : chips.map(({ name }) => name).join(", ");
     return element("p", { class: "problem" }, `${who}: ${error}`);
   });
 }
@@ -86,12 +92,21 @@ export function showLayers({ layers }) {
 }
 
 function layerItem({ name, priority, holder, isStream, covered, shown }) {
-  const rank = name === "default" ? "Lowest" : priority === TOP_PRIORITY ? "Highest" : `Priority ${priority}`;
+  const rank =
+    name === "default" ? "Lowest" : priority === TOP_PRIORITY ? "Highest" : `Priority ${priority}`;
   const leds = counted(covered, "LED");
   return element(
     "li",
     { class: "row spread" },
-    element("div", {}, element("b", {}, name), quiet(`${rank} · ${isStream ? "streamed by " : ""}${holder}`)),
-    pill(shown === covered ? leds : shown ? `${shown} of ${leds}` : "hidden", shown ? "plain" : "faint"),
+    element(
+      "div",
+      {},
+      element("b", {}, name),
+      quiet(`${rank} · ${isStream ? "streamed by " : ""}${holder}`),
+    ),
+    pill(
+      shown === covered ? leds : shown ? `${shown} of ${leds}` : "hidden",
+      shown ? "plain" : "faint",
+    ),
   );
 }

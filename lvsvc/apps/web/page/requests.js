@@ -35,15 +35,17 @@ export function setToken(text) {
 async function post(name, fields, patienceMs, request = new AbortController()) {
   const timer = setTimeout(() => request.abort(), patienceMs);
   try {
-  const response = await fetch(`api/${name}`, {
-    method: "POST",
-    headers: { "Content-Type": "application/json", Authorization: `Bearer ${token}` },
-    body: JSON.stringify(fields),
-    signal: request.signal,
-  });
-  if (!response.ok) throw new Refusal(response.status, await response.text());
-  return await response.json();
-} finally { clearTimeout(timer); }
+    const response = await fetch(`api/${name}`, {
+      method: "POST",
+      headers: { "Content-Type": "application/json", Authorization: `Bearer ${token}` },
+      body: JSON.stringify(fields),
+      signal: request.signal,
+    });
+    if (!response.ok) throw new Refusal(response.status, await response.text());
+    return await response.json();
+  } finally {
+    clearTimeout(timer);
+  }
 }
 
 export function news(seen, target) {

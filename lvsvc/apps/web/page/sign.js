@@ -34,7 +34,9 @@ export function showLight(state) {
 }
 
 export function showChips({ buses }) {
-  chips = new Map(buses.flatMap((bus) => bus.chips.map((chip) => [chip.name, { ...chip, bus: bus.name }])));
+  chips = new Map(
+    buses.flatMap((bus) => bus.chips.map((chip) => [chip.name, { ...chip, bus: bus.name }])),
+  );
   describeChosen();
 }
 
@@ -50,7 +52,10 @@ function showPicture(wanted) {
 function layOut() {
   if (!picture || !viewport.clientWidth) return;
   const padding = 2 * parseFloat(getComputedStyle(viewport).paddingLeft);
-  const room = { width: viewport.clientWidth - padding - 1, height: Math.max(innerHeight * 0.35, 160) };
+  const room = {
+    width: viewport.clientWidth - padding - 1,
+    height: Math.max(innerHeight * 0.35, 160),
+  };
   drawing = arrange(picture, leds, room, isZoomed);
   const { width, height } = drawing;
   const scale = Math.min(
@@ -76,7 +81,8 @@ function resize(surface, scale) {
 function draw() {
   const { width, height, pitch, dots, labels } = drawing;
   if (!dots.length) return;
-  const isCurrent = light.target === picture.target && light.colors.length === 6 * picture.leds.length;
+  const isCurrent =
+    light.target === picture.target && light.colors.length === 6 * picture.leds.length;
   const [pen, halo] = [canvas, glow].map((surface) => surface.getContext("2d"));
   for (const each of [pen, halo]) each.clearRect(0, 0, width, height);
   // This keeps an LED that is barely lit from looking darker than an unlit one.
@@ -103,17 +109,31 @@ function describeChosen() {
   const dot = chosenDot();
   byId("cursor").hidden = byId("steps").hidden = !dot;
   if (!dot) {
-    fill(byId("led"), [element("p", { class: "quiet" }, "Tap an LED to blink it and see its pins.")]);
+    fill(byId("led"), [
+      element("p", { class: "quiet" }, "Tap an LED to blink it and see its pins."),
+    ]);
     return;
   }
   Object.assign(byId("cursor").style, { left: `${dot.x}px`, top: `${dot.y}px` });
   const { name, chip, colors, outputs } = dot.led;
   const about = chips.get(chip);
-  const place = dot.place && element("span", { class: "quiet" }, ` x ${dot.place[0]}, y ${dot.place[1]}`);
-  const pin = (color, n) => element("span", { class: "pin", "data-color": color }, `${color} `, element("b", {}, outputs[n]));
+  const place =
+    dot.place && element("span", { class: "quiet" }, ` x ${dot.place[0]}, y ${dot.place[1]}`);
+  const pin = (color, n) =>
+    element(
+      "span",
+      { class: "pin", "data-color": color },
+      `${color} `,
+      element("b", {}, outputs[n]),
+    );
   fill(byId("led"), [
     element("p", {}, element("b", {}, name), place),
-    element("p", { class: "quiet" }, `Chip ${chip}`, about && ` on bus ${about.bus}: ${about.model} at ${about.address}`),
+    element(
+      "p",
+      { class: "quiet" },
+      `Chip ${chip}`,
+      about && ` on bus ${about.bus}: ${about.model} at ${about.address}`,
+    ),
     element("p", { class: "pins" }, colors.map(pin)),
   ]);
 }
@@ -137,7 +157,9 @@ function step(key) {
   else choose((DIRECTIONS[key] && neighbor(drawing.dots, from, DIRECTIONS[key])) ?? from);
 }
 
-canvas.addEventListener("click", (event) => choose(nearest(drawing.dots, event.offsetX, event.offsetY)));
+canvas.addEventListener("click", (event) =>
+  choose(nearest(drawing.dots, event.offsetX, event.offsetY)),
+);
 canvas.addEventListener("keydown", (event) => {
   const isOurs = event.key in DIRECTIONS || event.key === "Enter" || event.key === " ";
   if (!isOurs || event.altKey || event.ctrlKey || event.metaKey) return;

@@ -27,6 +27,7 @@ LVSVC_CONF_OPTS = \
 	-Dpython.platlibdir=/usr/lib/python$(PYTHON3_VERSION_MAJOR)/site-packages \
 	-Dnodes=$(if $(BR2_PACKAGE_LVSVC_NODES),true,false) \
 	-Dsystemd=$(if $(BR2_PACKAGE_LVSVC_SYSTEMD),true,false) \
+	-Dweb=$(if $(BR2_PACKAGE_LVSVC_WEB),true,false) \
 	-Dinit-script=$(if $(BR2_INIT_SYSTEMD)$(BR2_INIT_NONE),,S50lvsvc) \
 	-Dudev-rules-dir=/lib/udev/rules.d
 
@@ -40,6 +41,7 @@ endif
 define LVSVC_USERS
 	lvsvc -1 lvsvc -1 * - - - LED service
 	lvsvc-bridge -1 lvsvc-bridge -1 * - - lvsvc LED network bridge
+	lvsvc-web -1 lvsvc-web -1 * - - lvsvc LED web page
 endef
 
 # On a read-only root, nothing can make this folder later.

@@ -38,6 +38,7 @@ PACKAGECONFIG[pictures] = ",,,python3-pillow"
 PACKAGECONFIG[sequences] = ",,,${LVSVC_ZSTD}"
 PACKAGECONFIG[systemd] = "-Dsystemd=true -Dsystemd-unit-dir=${systemd_system_unitdir},-Dsystemd=false"
 PACKAGECONFIG[sysvinit] = "-Dinit-script=${INITSCRIPT_NAME},-Dinit-script="
+PACKAGECONFIG[web] = "-Dweb=true,-Dweb=false,,python3-aiohttp"
 
 EXTRA_OEMESON += "\
     -Dinterpreter=${bindir}/python3 \
@@ -56,7 +57,8 @@ INITSCRIPT_PARAMS = "defaults 50 10"
 USERADD_PACKAGES = "${PN}"
 USERADD_PARAM:${PN} = "\
     --system --user-group --no-create-home --home-dir / --shell ${base_sbindir}/nologin --comment 'LED service' lvsvc; \
-    --system --user-group --no-create-home --home-dir / --shell ${base_sbindir}/nologin --groups lvsvc lvsvc-bridge \
+    --system --user-group --no-create-home --home-dir / --shell ${base_sbindir}/nologin --groups lvsvc lvsvc-bridge; \
+    --system --user-group --no-create-home --home-dir / --shell ${base_sbindir}/nologin --groups lvsvc lvsvc-web \
 "
 
 do_install:append() {
@@ -73,6 +75,7 @@ FILES:${PN} += "\
     ${nonarch_libdir}/modules-load.d \
     ${nonarch_libdir}/sysusers.d \
     ${systemd_system_unitdir}/lvsvc*.service \
+    ${systemd_unitdir}/system-preset \
 "
 
 VIRTUAL-RUNTIME_dbus ??= "dbus"
