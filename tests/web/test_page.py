@@ -21,6 +21,20 @@ const [x, y] = arguments, canvas = document.getElementById("sign");
 const at = [(x + 0.5) / 8 * canvas.width, (y + 0.5) / 8 * canvas.height];
 return [...canvas.getContext("2d").getImageData(...at, 1, 1).data.slice(0, 3)];
 """
+HOLD_THE_FIRST_BLINK = """
+const real = fetch;
+let held = new Promise((resolve) => (window.letGo = resolve));
+window.blinked = [];
+window.fetch = async (url, options) => {
+  if (url.endsWith("blink")) {
+    const turn = held;
+    held = null;
+    await turn;
+    blinked.push(JSON.parse(options.body).led);
+  }
+  return real(url, options);
+};
+"""
 
 
 class Page:
@@ -39,7 +53,10 @@ class Page:
             with suppress(StaleElementReferenceException):
                 return text in self[selector].text
 
-        wait_for(is_shown)
+        try:
+            wait_for(is_shown)
+        except AssertionError:
+            pytest.fail(f"{selector} has not shown {text!r}, but {self[selector].text!r}")
 
     def wait_for_led(self, x, y, is_right):
         wait_for(lambda: is_right(*self.driver.execute_script(PIXEL, x, y)))
@@ -150,11 +167,22 @@ def test_by_keyboard_alone(page, sign):
     page.wait_for_text("#led", "red R1\ngreen B1\nblue G1")
 
 
+def test_the_led_that_blinks_is_the_last_one_chosen(page, sign):
+    page.driver.execute_script(HOLD_THE_FIRST_BLINK)
+    page.tab_to("#sign")
+    page.press(Keys.ENTER, Keys.RIGHT, Keys.RIGHT, Keys.RIGHT)
+    page.wait_for_text("#led", "tile3:rgb:indicator-1 x 3, y 0")
+    page.driver.execute_script("letGo()")
+    sent = ["tile0:rgb:indicator-1", "tile3:rgb:indicator-1"]
+    wait_for(lambda: page.driver.execute_script("return blinked") == sent)
+
+
 def test_users_text_stays_text(page, sign):
     sign.client.set("tile0", "blue", layer=MARKUP, priority=1)
     page.wait_for_text("#layers", MARKUP)
-    page["#text"].send_keys(MARKUP, Keys.ENTER)
-    page.wait_for_text("#toast", f'layer "{MARKUP}" hides 8 LEDs')
+    page["#text"].send_keys(MARKUP)
+    # A note fades after a few seconds, so the test keeps causing it.
+    wait_for(lambda: page["#text"].send_keys(Keys.ENTER) or MARKUP in page["#toast"].text)
     assert page.driver.find_elements("css selector", "main img, #toast img") == []
 
 

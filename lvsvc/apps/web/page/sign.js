@@ -18,6 +18,7 @@ let drawing = { dots: [] };
 let light = {};
 let chips = new Map();
 let chosen; // an LED's name
+let isAskingToBlink = false;
 let isZoomed = false;
 
 export const target = () => picture?.target ?? "";
@@ -147,7 +148,18 @@ function choose(dot) {
   chosen = dot.led.name;
   describeChosen();
   reveal();
-  act("blink", { led: chosen });
+  blink();
+}
+
+// Requests can overtake each other, and the LED that blinks must be the one that is named.
+async function blink() {
+  if (isAskingToBlink) return;
+  isAskingToBlink = true;
+  for (let asked; asked !== chosen;) {
+    asked = chosen;
+    await act("blink", { led: asked });
+  }
+  isAskingToBlink = false;
 }
 
 // Without a direction, or at the edge, the same LED blinks again.
