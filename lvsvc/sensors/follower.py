@@ -41,8 +41,11 @@ class Follower:
 
     async def start(self) -> None:
         """Before the buses start. A follower that is made for a reload needs no start."""
-        memory = (self._file and self._file.recall()) or Memory(None, {}, {})
+        memory = (self._file and self._file.recall()) or Memory(None, {}, {}, [])
         self._run_sensors(memory.steady)
+        for sensor in self._sensors.values():
+            if str(sensor.id) in memory.failed:
+                sensor.resume_fault()
         with suppress(TimeoutError):
             async with asyncio.timeout(FIRST_READING_S):
                 while any(s.steady is None and not s.has_failed for s in self._sensors.values()):
@@ -116,7 +119,11 @@ class Follower:
         if self._file:
             factor = self._dimmer.factor
             is_dimming = factor < 1 or self._runner.inventory.board.daylight
+            sensors = self._sensors.values()
             memory = Memory(
-                factor if is_dimming else None, self._ambients.celsius, self._steady_values()
+                factor if is_dimming else None,
+                self._ambients.celsius,
+                self._steady_values(),
+                [str(s.id) for s in sensors if s.has_failed and s.steady is not None],
             )
             self._file.keep(memory, is_stopping)

@@ -17,6 +17,7 @@ class Memory(NamedTuple):
     daylight: float | None
     ambients_c: dict[str, float]  # by chip
     steady: dict[str, float]  # by sensor
+    failed: list[str]  # the sensors whose steady value is from before a fault
 
 
 class MemoryFile:
@@ -38,6 +39,7 @@ class MemoryFile:
                     for chip, c in saved["ambients_c"].items()
                 },
                 {name: _within(each, -MAX_LUX, MAX_LUX) for name, each in saved["steady"].items()},
+                list(saved["failed"]),
             )
         return None
 

@@ -42,6 +42,10 @@ class Sensor:
             return self._trouble
         return "it has given no reading yet" if self.reading is None else ""
 
+    def resume_fault(self) -> None:
+        """After a restart. Otherwise the value from before the fault would count again."""
+        self.has_failed, self._trouble = True, "it has not recovered since the last run"
+
     def close(self) -> None:
         self._poller.stop()
         self._timer.cancel()
@@ -56,20 +60,19 @@ class Sensor:
     def _take(self, outcome: float | str) -> None:
         if isinstance(outcome, str):
             self._trouble, self._good_in_a_row = outcome, 0
-            if self.steady is None:
+            if self.steady is None or self.has_failed:
                 self._fail()
         else:
             self._accept(outcome)
 
     def _fail(self) -> None:
         self._good_in_a_row = 0
-        if self.has_failed:
-            return
-        self.has_failed = True
         if not self._is_fault_logged:
             self._is_fault_logged = True
-            log.warning("%s: %s; %s", self.id, self.error, self.id.quantity.fallback)
-        self._on_change()
+            log.warning("%s: %s; %s", self.id, self._trouble, self.id.quantity.fallback)
+        if not self.has_failed:
+            self.has_failed = True
+            self._on_change()
 
     def _accept(self, reading: float) -> None:
         before, now_s = (self.steady, self.has_failed), time.monotonic()

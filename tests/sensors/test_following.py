@@ -296,6 +296,25 @@ def test_a_restart_changes_nothing(tmp_path, air, light, meanwhile, monkeypatch)
     assert second.seen == first.seen == {"tile": [120], "hot": [hot_duty(50)]}
 
 
+@pytest.mark.parametrize(("last_c", "limit_c"), [(0, 70), (120, 120)])
+def test_a_restart_does_not_forget_a_fault(tmp_path, air, fail, caplog, last_c, limit_c):
+    text = warm(air.set(last_c))
+    with Sign(text, tmp_path / "run") as first:
+        air.remove()
+        fail(first)
+        first.wait_for_duty("hot", hot_duty(limit_c))
+        first.for_restart = True
+    caplog.clear()
+    with Sign(text, tmp_path / "run", first.sim) as second:
+        second.run(asyncio.sleep, 0.05)  # for a wrong step to be made
+        second.run(second.runner.ping)
+        assert second.seen["hot"] == [hot_duty(limit_c)]
+        second.wait_for(lambda: warnings(caplog))
+        air.set(50)
+        second.wait_for_duty("hot", hot_duty(50))
+    assert len(warnings(caplog)) == 1
+
+
 @pytest.mark.parametrize(
     ("old", "new"),
     [
