@@ -40,6 +40,9 @@ def _read_curve(section: Section) -> tuple[tuple[float, float], ...]:
             continue
         section.report(CURVE, f"{quoted([lux, level])}: {message}", remedy)
         return ()
+    if max(level for _, level in value) <= 1:
+        section.report(CURVE, "this leaves the board all but dark", "use 255 for full, not 1")
+        return ()
     return tuple((lux, level) for lux, level in value)
 
 

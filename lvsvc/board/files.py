@@ -148,6 +148,8 @@ def _syntax_problem(file: str, text: str, error: str) -> Problem:
         remedy = f"quote the name, as in {mended}"
     elif "twice" in error or "overwrite" in error:
         remedy = "give each table and key once"
+    elif line.partition("=")[2].lstrip().startswith(("[", "(")):
+        remedy = 'write a list as ["a", "b"], [1, 2] or [[1, 20], [10000, 255]], without units'
     else:
         remedy = 'write key = "text", key = 27000, key = 1.5 or key = true'
     message = f"not valid TOML ({error})" + (f": {line[:80]}" if line else "")

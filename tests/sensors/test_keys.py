@@ -22,6 +22,7 @@ BAD = {
     "twice": (daylight("a", [[1, 2], [1, 3]]), CURVE, "from dark to bright"),
     "swapped": (daylight("a", [[20, 1], [255, 1000]]), CURVE, "[255, 1000]: its brightness"),
     "factor": (daylight("a", [[1, 0.1], [9, 1]]), CURVE, "whole number"),
+    "whole factor": (daylight("a", [[1, 0.0], [9, 1.0]]), CURVE, "255 for full"),
     "nan": (daylight("a", "[[nan, 1], [9, 1]]"), CURVE, "0 to 200000"),
     "unknown": (daylight("a") + "sensors = 1", "daylight.sensors", "sensor"),
     "misplaced": (daylight("a") + 'ambient-sensor = "b"', "daylight.ambient-sensor", "the chip"),
@@ -41,6 +42,14 @@ def test_a_bad_key(case):
     [problem] = problems(SIGN + text)
     assert problem[1] == key
     assert words in str(problem)
+
+
+@pytest.mark.parametrize(
+    "curve", ["[(1, 20), (9, 255)]", "[[1, 20%], [9, 100%]]", "[[1, 20], [10,000, 255]]"]
+)
+def test_a_curve_that_is_no_toml_gets_an_example(curve):
+    [problem] = problems(SIGN + daylight("a", curve))
+    assert "[[1, 20], [10000, 255]]" in str(problem)
 
 
 def test_a_drop_in_changes_one_key_and_its_paths_start_beside_it(tmp_path):
