@@ -296,6 +296,17 @@ def test_a_restart_changes_nothing(tmp_path, air, light, meanwhile, monkeypatch)
     assert second.seen == first.seen == {"tile": [120], "hot": [hot_duty(50)]}
 
 
+def test_a_restart_does_not_dim_a_sign_whose_sensor_never_came(tmp_path, light, monkeypatch):
+    text = bus() + lv(**ON) + daylight(light.name, [[1, 20], [100, 30]])
+    with monkeypatch.context() as patch:
+        patch.setattr(follower, "OVERDUE_AFTER_S", 0)
+        with Sign(text, tmp_path / "run") as first:
+            first.wait_for_duty("tile", 30)
+            first.for_restart = True
+    with Sign(text, tmp_path / "run", first.sim) as second:
+        assert second.seen["tile"] == [30]
+
+
 @pytest.mark.parametrize(("last_c", "limit_c"), [(0, 70), (120, 120)])
 def test_a_restart_does_not_forget_a_fault(tmp_path, air, fail, caplog, last_c, limit_c):
     text = warm(air.set(last_c))
