@@ -10,6 +10,11 @@ def pages(project):
     return [*project.glob("*.md"), *sorted((project / "docs").glob("*.md"))]
 
 
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text())
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
 def test_the_examples_are_valid_and_cover_every_wiring(project):
     boards = [load(path.read_text()) for path in (project / "examples").glob("*.toml")]
     wirings = {(b.wiring.protocol, bool(b.wiring.lines)) for board in boards for b in board.buses}
@@ -53,8 +58,16 @@ def test_the_manual_leads_to_every_dbus_interface_and_names_only_real_members(pr
 
 def test_links_lead_somewhere(project):
     for page in pages(project):
-        for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text()):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
+        for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / path if path else page
+            assert target.exists(), f"{page.name}: {path}"
+            assert not anchor or anchor in anchors(target), f"{page.name}: {path}#{anchor}"
+
+
+def test_the_readme_leads_to_every_page(project):
+    readme = (project / "README.md").read_text()
+    names = [page.name for page in (project / "docs").glob("*.md")]
+    assert [name for name in names if f"(docs/{name})" not in readme] == []
 
 
 def test_the_changelog_begins_with_this_version(project):
