@@ -23,7 +23,9 @@ static int add(int epoll_fd, int fd, struct lv_udp *udp)
 
 int lv_listener_add(int epoll_fd, struct lv_udp *udp)
 {
-	if (setsockopt(udp->fd, SOL_SOCKET, SO_TIMESTAMPNS, &(int){ 1 }, sizeof(int)))
+	/* qemu-user has no such stamps. Without them, the sockets are read one after another. */
+	if (setsockopt(udp->fd, SOL_SOCKET, SO_TIMESTAMPNS, &(int){ 1 }, sizeof(int)) &&
+	    errno != ENOPROTOOPT)
 		return errno;
 	return add(epoll_fd, udp->fd, udp);
 }

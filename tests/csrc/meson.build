@@ -8,3 +8,5 @@ foreach name : ['framing', 'plan', 'spi', 'bitbang', 'mixer', 'remix']
   )
   test(name, program, timeout: 300)
 endforeach
+
+test('listener', executable('test_listener', 'test_listener.c', dependencies: core), timeout: 300)
