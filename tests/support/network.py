@@ -5,6 +5,7 @@ import sys
 from contextlib import contextmanager
 
 from lvsvc.apps.private_bus import running
+from support.waiting import wait_for
 
 _SETUP = (
     "ip link set lo up multicast on; ip route add 224.0.0.0/4 dev lo src 127.0.0.1; echo; exec cat"
@@ -30,6 +31,11 @@ class Host:
         for number, host in enumerate((self, other), 1):
             host.ip(f"address add {subnet}.{number}/24 brd + dev {name}", f"link set {name} up")
         other.ip(f"route replace 224.0.0.0/4 dev {name}")
+        # The kernel may take a second to notice the carrier, and drops what is sent until then.
+        wait_for(lambda: self._is_up(name) and other._is_up(name))
+
+    def _is_up(self, name):
+        return b"state UP" in subprocess.check_output([*self.enter, "ip", "link", "show", name])
 
     @contextmanager
     def python(self):
