@@ -1,9 +1,14 @@
 """Finds the sockets that are bound to a UDP port, since Linux tells nobody who loses a port."""
 
+import os
+import socket
 import struct
 from contextlib import suppress
 from ipaddress import IPv4Address
 from pathlib import Path
+
+# An abstract name belongs to a network namespace, as a port does, and goes with its process.
+_MARK = "\0lvsvc-bridge-udp-{}"
 
 
 def port_users(port: int) -> dict[int, IPv4Address]:
@@ -16,3 +21,20 @@ def port_users(port: int) -> dict[int, IPv4Address]:
             if its_port == port:
                 users[int(fields[9])] = IPv4Address(struct.pack("=I", address))
     return users
+
+
+def inode_of(udp: socket.socket) -> int:
+    return os.fstat(udp.fileno()).st_ino
+
+
+def mark_as_bridge(udp: socket.socket) -> socket.socket:
+    """Other bridges can tell that `udp` is a bridge's for as long as the result is open."""
+    mark = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
+    with suppress(OSError):
+        mark.bind(_MARK.format(inode_of(udp)))
+    return mark
+
+
+def is_bridge(inode: int) -> bool:
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as probe:
+        return probe.connect_ex(_MARK.format(inode)) == 0

@@ -1,24 +1,19 @@
 """Listens for UDP on one local address, and for multicasts and broadcasts on its interface."""
 
 import logging
-import math
-import os
 import socket
 import struct
-import time
 from contextlib import suppress
 from ipaddress import IPv4Address
 
 from lvsvc.errors import Error
 from lvsvc.protocols.interfaces import own_addresses
-from lvsvc.protocols.port_users import port_users
+from lvsvc.protocols.port_users import inode_of, is_bridge, mark_as_bridge, port_users
 
 log = logging.getLogger(__name__)
 
 _IP_FREEBIND, _IP_MULTICAST_ALL = 15, 49  # Python has no names for them
 _ANY, _EVERYONE = IPv4Address("0.0.0.0"), IPv4Address("255.255.255.255")
-# A program that takes the port again this soon does as we do, and one of the two must give way.
-_CONTEST_S = 60.0
 
 
 class Port:
@@ -30,9 +25,14 @@ class Port:
         self._broadcast: dict[IPv4Address, socket.socket] = {}
         self._multicast: dict[IPv4Address, socket.socket] = {}
         self._has_complained = False
-        self._taken_back_s = -math.inf
         self._unicast: dict[IPv4Address, socket.socket] = {}
-        # Before we bind, so that a program which binds in answer to that counts as new.
+        self._marks: dict[IPv4Address, socket.socket] = {}
+        if self.address.is_multicast:
+            raise Error(
+                f"cannot listen on {address}, a multicast group: give an address of this machine, "
+                "and the bridge joins the groups of its sACN universes"
+            )
+        # Before we bind, so that a program which binds just after us counts as new.
         self._known_rivals = self._rivals()
         try:
             self._bind_anew(self.address)
@@ -71,7 +71,7 @@ class Port:
             local = {own.network.broadcast_address} if own.network.num_addresses > 2 else set()
             for address in (local | {_EVERYONE}) - self._broadcast.keys():
                 try:
-                    self._broadcast[address] = self._bind(address, shared=True, device=device)
+                    self._broadcast[address] = self._bind(_new_socket(), address, device=device)
                 except OSError as error:
                     log.warning("no broadcasts to %s: %s", address, error.strerror)
 
@@ -94,38 +94,44 @@ class Port:
     def keep_unicast(self) -> None:
         """Take the port back from a program that has bound it since: the latest gets unicast."""
         known, self._known_rivals = self._known_rivals, self._rivals()
-        taken = {
-            address
-            for inode, address in self._known_rivals.items()
+        for inode, address in self._known_rivals.items():
             # A socket on one address comes before any on 0.0.0.0.
-            if inode not in known and self.address in (address, _ANY)
-        }
-        if not taken:
-            return
+            if inode in known or self.address not in (address, _ANY):
+                continue
+            # Two bridges would take the port from each other for ever.
+            if is_bridge(inode):
+                log.warning("another bridge has bound port %d, and gets its unicast", self.number)
+            else:
+                self._take_back(address)
+
+    def _take_back(self, address: IPv4Address) -> None:
         complaint = f"another program has bound port {self.number}"
-        if time.monotonic() - self._taken_back_s < _CONTEST_S:
-            log.warning("%s again, and gets its unicast from now on", complaint)
-            return
-        self._taken_back_s = time.monotonic()
         try:
-            for address in taken:
-                self._bind_anew(address)
+            self._bind_anew(address)
         except OSError as error:
             log.warning("%s, and gets its unicast: %s", complaint, error.strerror)
         else:
             log.warning("%s; took its unicast back", complaint)
 
     def _bind_anew(self, address: IPv4Address) -> None:
-        old = self._unicast.get(address)
-        self._unicast[address] = self._bind(address, self.is_shared)
-        if old:
-            old.close()
+        udp = _new_socket()
+        # The mark comes first, so that no other bridge can see the socket without it.
+        mark = mark_as_bridge(udp)
+        try:
+            self._bind(udp, address, self.is_shared)
+        except OSError:
+            mark.close()
+            raise
+        if address in self._unicast:
+            self._unicast[address].close()
+            self._marks[address].close()
+        self._unicast[address], self._marks[address] = udp, mark
 
     def _rivals(self) -> dict[int, IPv4Address]:
         """The other sockets that want some of our unicast."""
         users = port_users(self.number)
         for udp in self.sockets:
-            users.pop(os.fstat(udp.fileno()).st_ino, None)
+            users.pop(inode_of(udp), None)
         if self.address != _ANY:
             return {inode: each for inode, each in users.items() if each in (self.address, _ANY)}
         own = {_ANY, *(each.address.ip for each in own_addresses())} if users else set()
@@ -134,7 +140,7 @@ class Port:
     def _join(self, group: IPv4Address) -> socket.socket:
         # The index 0 stands for the interface that has our address.
         indexes = [index for index, _ in socket.if_nameindex()] if self.address == _ANY else [0]
-        udp, errors = self._bind(group, shared=True), []
+        udp, errors = self._bind(_new_socket(), group), []
         for index in indexes:
             request = group.packed + self.address.packed + struct.pack("i", index)
             try:
@@ -146,8 +152,10 @@ class Port:
             raise errors[0]
         return udp
 
-    def _bind(self, address: IPv4Address, shared: bool, device: str = "") -> socket.socket:
-        udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK)
+    def _bind(
+        self, udp: socket.socket, address: IPv4Address, shared: bool = True, device: str = ""
+    ) -> socket.socket:
+        """Returns the socket, or closes it and raises."""
         try:
             udp.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, shared)
             udp.setsockopt(socket.IPPROTO_IP, _IP_MULTICAST_ALL, 0)
@@ -160,3 +168,7 @@ class Port:
             udp.close()
             raise
         return udp
+
+
+def _new_socket() -> socket.socket:
+    return socket.socket(socket.AF_INET, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK)

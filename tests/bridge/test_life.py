@@ -44,6 +44,7 @@ def test_bad_arguments(serve, sign_host):
         (["--target", "sign", "--ddp", "--start-channel", "4"], "DDP has --ddp-offset"),
         (["--target", "sign", "--sacn", "1", "--start-channel", "511"], "past the first universe"),
         (["--target", "sign", "--ddp", "--listen", "192.0.2.9"], "cannot listen on 192.0.2.9"),
+        (["--target", "sign", "--sacn", "1", "--listen", "239.255.0.1"], "a multicast group"),
     ]:
         command = [*sign_host.enter, *LVSVC, "bridge", "--session", *flags]
         assert (
@@ -98,6 +99,29 @@ def test_two_players_with_one_cid_and_a_start_channel(serve, local, bridge):
             and words in running_bridge.log()
         )
     )
+
+
+def test_a_conflict_between_two_programs_on_one_host(serve, local, bridge):
+    daemon = serve(bus() + lv())
+    running_bridge = bridge(daemon, "--sacn", "1")
+    words = (
+        "two sources on 127.0.0.1 send to it at priority 100; showing the one with the lower CID"
+    )
+
+    def is_decided():
+        for source in 2, 1:
+            send(local, 5568, packets.sacn(1, [source], source=source))
+        return daemon.duties("tile")[0] == 1 and words in running_bridge.log()
+
+    wait_for(is_decided)
+
+
+def test_the_log_says_which_part_of_the_senders_channels_it_takes(serve, bridge):
+    flags = "--sacn 5 --artnet 0 --start-channel 500 --ddp --ddp-offset 1200"
+    log = bridge(serve(SIGN), *flags.split()).log()
+    assert "port 5568, for 528 channels in universes 5 to 7\n" in log
+    assert "port 6454, for 528 channels in universes 0 to 2, counted from 0\n" in log
+    assert "port 4048, for 528 channels from offset 1200, counted from 0\n" in log
 
 
 def test_another_kind_of_data_is_logged_and_not_shown(serve, local, bridge):

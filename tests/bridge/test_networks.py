@@ -83,15 +83,20 @@ def test_a_broadcast_artsync_shows_unicast_data(daemon, remote, bridge):
 def test_a_sender_that_binds_the_port_later_does_not_mute_it(daemon, local, bridge, ours, theirs):
     running_bridge = bridge(daemon, "--sacn", "1", "--listen", ours)
     arrives(daemon, local, packets.sacn(1, 6), ("127.0.0.1", 5568), 6)
-    local(RIVAL, f"r.bind(({theirs!r}, 5568))")
-    arrives(daemon, local, packets.sacn(1, 7), ("127.0.0.1", 5568), 7)
-    wait_for(lambda: "another program has bound port 5568; took" in running_bridge.log())
+    # The second round is a restart of the sender.
+    for level in 7, 8:
+        local(RIVAL, f"r.bind(({theirs!r}, 5568))")
+        arrives(daemon, local, packets.sacn(1, level), ("127.0.0.1", 5568), level)
+    wait_for(lambda: running_bridge.log().count("has bound port 5568; took its unicast back") == 2)
 
 
 def test_of_two_bridges_on_one_port_the_later_keeps_the_unicast(serve, daemon, local, bridge):
     later = serve(bus() + lv())
     first, second = (bridge(each, "--sacn", "1") for each in (daemon, later))
     assert "port 5568 is in use already" in second.log()
-    wait_for(lambda: "gets its unicast from now on" in first.log())
+    wait_for(lambda: "another bridge has bound port 5568, and gets its unicast" in first.log())
     arrives(later, local, packets.sacn(1, 7), ("127.0.0.1", 5568), 7)
     arrives(daemon, local, packets.sacn(1, 8), ("239.255.0.1", 5568), 8)
+    second.terminate()
+    arrives(daemon, local, packets.sacn(1, 9), ("127.0.0.1", 5568), 9)
+    assert "took" not in first.log() + second.log()

@@ -37,6 +37,16 @@ def test_the_sacn_package(serve, local, bridge, multicast, on_loss, after):
     wait_for(lambda: daemon.duties("tile0") == [after] * 24)
 
 
+def test_the_sacn_package_binds_the_port_unless_it_is_told_not_to(serve, local, bridge):
+    daemon = serve(bus() + lv())
+    running_bridge = bridge(daemon, "--sacn", "1", "--listen", "0.0.0.0")
+    local("import sacn; s = sacn.sACNsender(); s.start()")
+    local("s.activate_output(1); s[1].dmx_data = [5] * 24")
+    wait_for(lambda: daemon.duties("tile") == [5] * 24)
+    wait_for(lambda: "took its unicast back" in running_bridge.log())
+    local("s.stop()")
+
+
 def test_three_services_change_on_one_synchronisation(serve, local, bridge):
     daemons = [serve(bus() + lv()) for _ in range(3)]
     for universe, daemon in enumerate(daemons, 1):

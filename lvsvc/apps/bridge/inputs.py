@@ -2,6 +2,7 @@
 
 import socket
 import time
+from abc import ABC, abstractmethod
 
 from lvsvc import __version__
 from lvsvc.apps.bridge.settings import Settings
@@ -12,7 +13,7 @@ from lvsvc.protocols.replies import ReplyQueue
 from lvsvc.protocols.udp import Port
 
 
-class Input:
+class Input(ABC):
     name: str
     receiver: Receiver
 
@@ -20,11 +21,15 @@ class Input:
         self.port = port
         self.queries = ReplyQueue[Query](longest_reply_delay_s)
 
+    @abstractmethod
+    def describe_patch(self) -> str:
+        """Where the target lies among the sender's channels, for the log."""
+
     def subscribe(self) -> None:
         """Open the sockets that are missing for broadcasts or multicasts."""
         self.port.hear_broadcasts()
 
-    def answer(self, query: Query) -> None:
+    def answer(self, query: Query) -> None:  # noqa: B027
         """Reply, if the protocol has replies and their rate allows it."""
 
 
@@ -35,6 +40,9 @@ class SacnInput(Input):
     def __init__(self, settings: Settings, first_universe: int) -> None:
         super().__init__(Port(settings.listen, settings.sacn_port, shared=True))
         self.receiver = SacnReceiver(_patch(settings, first_universe), settings.holds)
+
+    def describe_patch(self) -> str:
+        return _in_universes(self.receiver.universes)
 
     def subscribe(self) -> None:
         universes = {*self.receiver.universes, *self.receiver.sync_addresses}
@@ -50,6 +58,9 @@ class ArtnetInput(Input):
         super().__init__(port, artnet.LONGEST_DELAY_S)
         self.receiver = ArtnetReceiver(_patch(settings, first_universe), settings.holds)
         self._target = settings.target
+
+    def describe_patch(self) -> str:
+        return f"{_in_universes(self.receiver.universes)}, counted from 0"
 
     def answer(self, query: Query) -> None:
         numbered = enumerate(self.receiver.universes[: artnet.MAX_REPLIES], 1)
@@ -74,7 +85,10 @@ class DdpInput(Input):
         port = Port(settings.listen, settings.ddp_port, shared=False)
         super().__init__(port, ddp.LONGEST_DELAY_S)
         self.receiver = DdpReceiver(settings.ddp_offset, settings.ddp_any_type, settings.holds)
-        self._target = settings.target
+        self._target, self._offset = settings.target, settings.ddp_offset
+
+    def describe_patch(self) -> str:
+        return f"from offset {self._offset}, counted from 0"
 
     def answer(self, query: Query) -> None:
         if self.queries.may_send(1, time.monotonic()):
@@ -92,6 +106,11 @@ def open_inputs(settings: Settings) -> list[Input]:
     if settings.ddp:
         inputs.append(DdpInput(settings))
     return inputs
+
+
+def _in_universes(universes: range) -> str:
+    first, last = universes[0], universes[-1]
+    return f"in universe {first}" if first == last else f"in universes {first} to {last}"
 
 
 def _patch(settings: Settings, first_universe: int) -> Patch:

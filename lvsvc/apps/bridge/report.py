@@ -5,14 +5,15 @@ import time
 from ipaddress import IPv4Address
 
 from lvsvc.core import receiver
-from lvsvc.core.receiver import Conflict, Drop, News, Receiver
+from lvsvc.core.receiver import Conflict, Drop, News, Receiver, SacnReceiver
 
 log = logging.getLogger(__name__)
 
 _REASONS = {
     receiver.MALFORMED: "{reason}",
     receiver.TOO_MANY_SOURCES: "universe {value} has too many sources",
-    receiver.OUTSIDE_FRAME: "data at offset {value} is outside the frame; see --ddp-offset",
+    receiver.OUTSIDE_FRAME: "data at offset {value}, counted from 0, is outside the frame; "
+    "see --ddp-offset",
     receiver.OTHER_START_CODE: "the start code 0x{value:02X} is not that of levels",
     receiver.OTHER_DATA_TYPE: "the data type 0x{value:02X} ({data_type}) does not suit the "
     "target's LEDs; change it in the sender, or see --ddp-any-type",
@@ -67,10 +68,14 @@ class Report:
         if (winner, loser) in recent or len(recent) >= _MAX_CONFLICTS:
             return
         self._conflicts_s = recent | {(winner, loser): now_s}
-        words = f"conflict in universe {universe}: {winner} and {loser} both send to it"
+        senders, shown = f"{winner} and {loser} both", str(winner)
+        if winner == loser:
+            identity = "CID" if isinstance(self._receiver, SacnReceiver) else "physical port"
+            senders, shown = f"two sources on {winner}", f"the one with the lower {identity}"
+        words = f"conflict in universe {universe}: {senders} send to it"
         if priority:
             words += f" at priority {priority}"
-        log.warning("%s: %s; showing %s", self._protocol, words, winner)
+        log.warning("%s: %s; showing %s", self._protocol, words, shown)
 
 
 def _data_type(ddp_type: int) -> str:

@@ -47,9 +47,8 @@ class _Bridge:
             self._frame_size = self._receiver.frame_size
             self._subscribe()
             where = f"{self._port.address}, port {self._port.number}"
-            log.info(
-                "%s: listening on %s, for %d channels", self._input.name, where, self._frame_size
-            )
+            what = f"{self._frame_size} channels {self._input.describe_patch()}"
+            log.info("%s: listening on %s, for %s", self._input.name, where, what)
         for query in self._input.queries.take_due(time.monotonic()):
             self._input.answer(query)
         if time.monotonic() >= self._check_due_s:
