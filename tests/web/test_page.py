@@ -8,8 +8,10 @@ from selenium.common import StaleElementReferenceException
 from selenium.webdriver import ActionChains, Keys
 
 from lvsvc.errors import IoError
+from support.boards import bus
 from support.browser import DESKTOP, PHONE, chromium, emulate, loopback_only
 from support.daemon import Daemon
+from support.sensors import air_in, daylight, hot_chip, light_in
 from support.waiting import wait_for
 from support.web import BOARD, Viewer, Web
 
@@ -20,6 +22,12 @@ PIXEL = """
 const [x, y] = arguments, canvas = document.getElementById("sign");
 const at = [(x + 0.5) / 8 * canvas.width, (y + 0.5) / 8 * canvas.height];
 return [...canvas.getContext("2d").getImageData(...at, 1, 1).data.slice(0, 3)];
+"""
+# A note fades after a few seconds, which a loaded machine could miss.
+KEEP_THE_NOTE = """
+const toast = document.getElementById("toast");
+window.note = "";
+new MutationObserver(() => (note ||= toast.textContent)).observe(toast, { childList: true });
 """
 HOLD_THE_FIRST_BLINK = """
 const real = fetch;
@@ -144,18 +152,18 @@ def test_by_keyboard_alone(page, sign):
     page.press(Keys.ENTER, Keys.RIGHT, Keys.RIGHT, Keys.DOWN)
     page.wait_for_text("#led", "tile2:rgb:indicator-2 x 2, y 1")
     page.tab_to("#brightness")
-    page.press(Keys.HOME, *[Keys.RIGHT] * 20)
-    wait_for(lambda: sign.client.get_brightness() == 51)
+    page.press(Keys.PAGE_DOWN)
+    wait_for(lambda: sign.client.get_brightness() == 230)
     page.tab_to("#scenes [value=alarm]")
     page.press(Keys.SPACE)
     page.wait_for_text("#scenes [value=alarm]", "running")
-    wait_for(lambda: sign.duties("tile0")[-3:] == [51, 0, 0])
+    wait_for(lambda: sign.duties("tile0")[-3:] == [230, 0, 0])
     # The button has kept the focus through its update.
     page.press(Keys.SPACE)
     wait_for(lambda: sign.duties("tile0")[-3:] == [0, 0, 0])
     page.tab_to("#text")
     page.press("H", Keys.ENTER)
-    wait_for(lambda: sign.duties("tile1")[12:15] == [51] * 3)
+    wait_for(lambda: sign.duties("tile1")[12:15] == [230] * 3)
     sign.client.set_brightness(255)
     page.wait_for_text("#percent", "100 %")
 
@@ -180,9 +188,9 @@ def test_the_led_that_blinks_is_the_last_one_chosen(page, sign):
 def test_users_text_stays_text(page, sign):
     sign.client.set("tile0", "blue", layer=MARKUP, priority=1)
     page.wait_for_text("#layers", MARKUP)
-    page["#text"].send_keys(MARKUP)
-    # A note fades after a few seconds, so the test keeps causing it.
-    wait_for(lambda: page["#text"].send_keys(Keys.ENTER) or MARKUP in page["#toast"].text)
+    page.driver.execute_script(KEEP_THE_NOTE)
+    page["#text"].send_keys(MARKUP, Keys.ENTER)
+    assert f'layer "{MARKUP}" hides' in wait_for(lambda: page.driver.execute_script("return note"))
     assert page.driver.find_elements("css selector", "main img, #toast img") == []
 
 
@@ -225,6 +233,19 @@ def test_it_says_what_is_wrong_and_recovers(page, sign, served):
     page.wait_for_led(0, 3, is_red)
     page.wait_for_text("#health", "Live")
     assert not page["#away"].is_displayed()
+
+
+def test_it_shows_the_sensors_and_their_faults(driver, serve, stack, tmp_path):
+    light, air = light_in(tmp_path).set(100), air_in(tmp_path).set(31.5)
+    web = stack.enter_context(Web(serve(bus() + hot_chip(air.name) + daylight(light.name))))
+    stack.callback(driver.get, "about:blank")
+    (page := Page(driver)).open(web.url)
+    page.wait_for_text("#sensors", f"{light.name}\nSets the daylight dimming\n100 lux")
+    page.wait_for_text("#sensors", f"{air.name}\nSets the heat limit\n31.5 °C")
+    page.wait_for_text("#daylight", "to 47 % of it")
+    air.remove()
+    page.wait_for_text("#health", "1 sensor down")
+    page.wait_for_text("#sensors .problem", "no reading of temperature")
 
 
 def test_a_page_that_is_out_of_sight_stops_asking(page, sign, served):

@@ -8,6 +8,7 @@ import hashlib
 import json
 import time
 from collections.abc import Mapping
+from dataclasses import asdict
 from functools import partial
 from typing import NamedTuple
 
@@ -116,7 +117,11 @@ class View:
 
     async def _read_gauges(self) -> dict[str, Part]:
         loads = [(bus.name, bus.load_microamp) for bus in await self._client.buses()]
-        return {"loads": _part(loads), "daylight": _part(await self._client.get_daylight())}
+        return {
+            "loads": _part(loads),
+            "daylight": _part(await self._client.get_daylight()),
+            "sensors": _part([asdict(sensor) for sensor in await self._client.sensors()]),
+        }
 
     async def _read_layers(self) -> Part:
         layers = await self._client.layers()

@@ -24,6 +24,7 @@ const VIEWS = [
   [["layers"], controls.showClear],
   [["layers"], panels.showLayers],
   [["buses", "loads"], panels.showBuses],
+  [["sensors"], panels.showSensors],
 ];
 
 const next = (target, type) =>

@@ -1,4 +1,4 @@
-// What the page only reports: the board's health, its buses and chips, and the layers.
+// What the page only reports: the board's health, its buses, chips and sensors, and the layers.
 
 import { byId, counted, element, fill } from "./dom.js";
 
@@ -17,9 +17,11 @@ function amps(microamps) {
 }
 
 // `trouble` names what keeps the page from knowing, if anything does.
-export function showHealth(trouble, { buses = [] }) {
-  const faulty = buses.flatMap(({ chips }) => chips).filter(isFaulty).length;
-  const problem = trouble || (faulty ? `${counted(faulty, "chip")} down` : "");
+export function showHealth(trouble, { buses = [], sensors = [] }) {
+  const down = (faulty, noun) => (faulty.length ? `${counted(faulty.length, noun)} down` : "");
+  const faultyChips = buses.flatMap(({ chips }) => chips).filter(isFaulty);
+  const faultySensors = sensors.filter(({ error }) => error);
+  const problem = trouble || down(faultyChips, "chip") || down(faultySensors, "sensor");
   fill(byId("health"), [new Text(problem || "Live")]);
   byId("health").className = `pill ${problem ? "bad" : "good"}`;
 }
@@ -85,6 +87,26 @@ function statePill(part) {
 function chipItem(chip) {
   const about = element("div", {}, chip.name, quiet(`${chip.model} at ${chip.address}`));
   return element("li", { class: "row spread" }, about, statePill(chip));
+}
+
+export function showSensors({ sensors }) {
+  byId("sensing").hidden = !sensors.length;
+  fill(byId("sensors"), sensors.map(sensorItem));
+}
+
+function sensorItem({ name, unit, reading, error }) {
+  const purpose = unit === "lux" ? "Sets the daylight dimming" : "Sets the heat limit";
+  return element(
+    "li",
+    { class: "row spread" },
+    element(
+      "div",
+      {},
+      element("b", {}, name),
+      error ? element("p", { class: "problem" }, error) : quiet(purpose),
+    ),
+    error ? pill("failed", "bad") : pill(`${Number(reading.toFixed(1))} ${unit}`, "plain"),
+  );
 }
 
 export function showLayers({ layers }) {
