@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import tomllib
+from pathlib import Path
 
 import pytest
 
@@ -92,3 +93,7 @@ def test_a_start_that_gets_no_answer_ends(tmp_path, method):
         service._ANSWER_TIMEOUT_S = 2
     """
     assert f"did not answer {method}" in failed_start(tmp_path, {}, prelude)
+
+
+def test_the_service_does_without_openssl(serve):
+    assert "libssl" not in Path(f"/proc/{serve(CABINET).process.pid}/maps").read_text()
