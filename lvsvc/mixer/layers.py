@@ -63,6 +63,11 @@ class Layers:
         """Returns the spans that may look different now."""
         layer, changed = self._prepare([span for span, _ in pieces], options)
         core_options, now_ns = options.for_core(), time.monotonic_ns()
+        if len(pieces) == 1:  # the usual call, which needs no lock around it
+            (mixer, leds, _), levels = pieces[0]
+            mixer.add_layer(layer.name, layer.priority)
+            mixer.write(layer.name, leds, levels, core_options, now_ns)
+            return changed
         for mixer, own in _by_mixer(pieces).items():
             with mixer.locked():
                 mixer.add_layer(layer.name, layer.priority)

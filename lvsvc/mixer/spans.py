@@ -73,6 +73,8 @@ class Target(NamedTuple):
 
     def split(self, levels: bytes) -> list[tuple[Span, bytes]]:
         """Each span with its part of a frame."""
+        if len(self.spans) == 1:
+            return [(self.spans[0], levels)]
         pieces, offset = [], 0
         for span in self.spans:
             pieces.append((span, levels[offset : offset + span.size]))
