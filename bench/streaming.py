@@ -1,6 +1,8 @@
 """Streams and fades on 56 LV52511s."""
 
+import itertools
 import operator
+import random
 import time
 from collections.abc import Callable, Collection
 from contextlib import ExitStack
@@ -8,13 +10,14 @@ from statistics import median
 from typing import Any
 
 from bench import contenders
-from bench.contenders import Stage, full_bus
+from bench.contenders import AS_SHIPPED, Stage, full_bus
 from bench.measure import CHANNELS, CHIPS, RATE, cpu_ns, percentile, play, report, require
 from bench.turns import Rounds, Turn, cpu_ratio, cpu_us, delays_us, in_turn
 from lvsvc.chips.lv import parts
 from support import boards
 
 _ROUND_S = 4
+_FINE = "fine-dimming = true\n"
 _WIRE_HZ, _FULL_FRAME_BITS = 5_000_000, 13_664
 
 
@@ -57,7 +60,7 @@ def against_the_floor(stage: Stage) -> None:
         "the floor": contenders.floor(stage),
         "a stream": contenders.lvsvc(stage),
         "a dimmed stream": contenders.lvsvc(stage, budget_ma=10_000),
-        "fine dimming": contenders.lvsvc(stage, chip_keys="fine-dimming = true\n"),
+        "fine dimming": contenders.lvsvc(stage, chip_keys=_FINE),
     }
     rounds, _ = _feed(starters, ["the floor", "a stream"])
     for name in starters:
@@ -87,6 +90,28 @@ def at_the_wires_limit(stage: Stage) -> None:
         rate >= 0.95 * limit,
     )
     report("the wire was busy for", f"{busy:.1%}")
+    rate = _rate_with_fine_dimming(stage)
+    report("frames/s with fine dimming, at least 120", f"{rate:.0f}", rate >= 120)
+
+
+def _rate_with_fine_dimming(stage: Stage) -> float:
+    """Each colour of each chip jumps to another brightness in every frame, and its current too."""
+    chance = random.Random(1)
+    frames = itertools.cycle([_jumping_frame(chance) for _ in range(101)])
+    node = stage.node(paced=True)
+    with (
+        stage.daemon(full_bus(node, chip_keys=_FINE, refresh_ms=0), *AS_SHIPPED) as daemon,
+        daemon.client.stream("sign") as stream,
+    ):
+        before, start_s = daemon.get("/buses/sign", "Bus.Statistics"), time.monotonic()
+        play(lambda _: stream.send(next(frames)), _ROUND_S, rate=1000)
+        shown = daemon.get("/buses/sign", "Bus.Statistics")["frames"] - before["frames"]
+        return float(shown / (time.monotonic() - start_s))
+
+
+def _jumping_frame(chance: random.Random) -> bytes:
+    tops = [[chance.randint(8, 255) for _ in range(3)] for _ in range(CHIPS)]
+    return bytes(chance.randint(1, top) for chip in tops for top in chip * 8)
 
 
 def on_ten_buses(stage: Stage) -> None:

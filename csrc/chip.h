@@ -27,8 +27,8 @@ enum { LV_LOAD_PER_UA = 256, LV_MOST_OUTPUT_LOAD = 0x8000000 /* so a chip's sum 
 /* What a frame asks of a chip's outputs, before any limit and before rounding. */
 struct lv_demand {
 	float wanted[LV_OUTPUTS];
-	uint8_t lowest[LV_OUTPUTS]; /* 1 if the output should not be rounded to dark */
-	uint8_t highest[LV_OUTPUTS];
+	float lowest[LV_OUTPUTS]; /* 1 if the output should not be rounded to dark */
+	float highest[LV_OUTPUTS];
 	uint32_t step_loads[LV_OUTPUTS]; /* for each unit of a value; only on a bus with limits */
 };
 

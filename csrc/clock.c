@@ -6,19 +6,10 @@
 /* Below this, the scheduler's timer slack would be most of the wait. */
 #define SHORTEST_SLEEP_NS 50000
 
-static _Thread_local int64_t held_ns;
-
-void lv_hold_clock(int64_t now_ns)
-{
-	held_ns = now_ns;
-}
-
 int64_t lv_now_ns(void)
 {
 	struct timespec now;
 
-	if (held_ns)
-		return held_ns;
 	clock_gettime(CLOCK_MONOTONIC, &now);
 	return now.tv_sec * NS_PER_S + now.tv_nsec;
 }

@@ -19,8 +19,9 @@ struct lv_encoder {
 	struct lv_cost cost;
 	double budget_ua; /* or 0 */
 	bool has_limits; /* a budget, or some chip's allowance or fine dimming */
-	struct lv_bounds
-		*journal; /* NULL, or one for each 7-bit address; kept up in mid-frame too */
+	bool chips_may_refuse; /* a write, while the others go on */
+	/* NULL, or one for each 7-bit address. It is kept up in mid-frame too. */
+	struct lv_bounds *journal;
 
 	uint64_t limited; /* result of lv_encoder_render() */
 

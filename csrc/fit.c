@@ -6,22 +6,21 @@ enum {
 	GUESSES = 2
 };
 
+/* Values stay as wide as floats here, so that the compiler can work on several at once. */
 static inline void round_steady(const struct lv_demand *restrict demand, struct lv_scale scale,
-				uint8_t *restrict values)
+				int32_t *restrict values)
 {
-	uint8_t lit_mask = scale.keeps_lit;
-
 	for (int i = 0; i < LV_OUTPUTS; i++) {
 		float exact = demand->wanted[i] * scale.factor + 0.5f;
-		uint8_t value = (uint8_t)(int)(exact < 255 ? exact : 255);
-		uint8_t lowest = demand->lowest[i] & lit_mask;
+		float lowest = scale.keeps_lit ? demand->lowest[i] : 0,
+		      highest = demand->highest[i];
 
-		value = value > lowest ? value : lowest;
-		values[i] = value < demand->highest[i] ? value : demand->highest[i];
+		exact = exact > lowest ? exact : lowest;
+		values[i] = (int32_t)(exact < highest ? exact : highest);
 	}
 }
 
-float lv_share_values(const struct lv_share *share, struct lv_scale scale, uint8_t *values)
+float lv_share_values(const struct lv_share *share, struct lv_scale scale, int32_t *values)
 {
 	if (share->heat_scale.factor < scale.factor)
 		scale.factor = share->heat_scale.factor;
@@ -33,7 +32,7 @@ float lv_share_values(const struct lv_share *share, struct lv_scale scale, uint8
 	return scale.factor;
 }
 
-void lv_share_loads(const struct lv_share *restrict share, const uint8_t *restrict values,
+void lv_share_loads(const struct lv_share *restrict share, const int32_t *restrict values,
 		    uint32_t *restrict loads)
 {
 	for (int i = 0; i < LV_OUTPUTS; i++) {
@@ -50,7 +49,7 @@ typedef double measure_ua(const struct lv_share *shares, size_t count, struct lv
 /* A strobe is too short to count as heat. Leaving it out also keeps the other LEDs steady. */
 static double heat_ua(const struct lv_share *share, size_t count, struct lv_scale scale)
 {
-	uint8_t values[LV_OUTPUTS];
+	int32_t values[LV_OUTPUTS];
 	uint32_t loads[LV_OUTPUTS];
 	double total = 0;
 
@@ -69,7 +68,7 @@ static double load_ua(const struct lv_share *shares, size_t count, struct lv_sca
 
 	for (const struct lv_share *share = shares; share < shares + count; share++) {
 		const struct lv_chip *chip = share->chip;
-		uint8_t values[LV_OUTPUTS];
+		int32_t values[LV_OUTPUTS];
 		uint32_t loads[LV_OUTPUTS], chip_load = 0;
 
 		lv_share_values(share, scale, values);

@@ -18,9 +18,9 @@ struct lv_share {
 };
 
 /* Rounds the values, under the share's heat scale and this one. Returns the factor that applied. */
-float lv_share_values(const struct lv_share *share, struct lv_scale scale, uint8_t *values);
+float lv_share_values(const struct lv_share *share, struct lv_scale scale, int32_t *values);
 
-void lv_share_loads(const struct lv_share *share, const uint8_t *values, uint32_t *loads);
+void lv_share_loads(const struct lv_share *share, const int32_t *values, uint32_t *loads);
 
 /* The highest scales that fit. */
 struct lv_scale lv_fit_heat(const struct lv_share *share);

@@ -17,6 +17,11 @@ static int64_t later(int64_t first_ns, int64_t second_ns)
 	return first_ns > second_ns ? first_ns : second_ns;
 }
 
+static int64_t earlier(int64_t first_ns, int64_t second_ns)
+{
+	return first_ns < second_ns ? first_ns : second_ns;
+}
+
 static void pause_chips(struct lv_encoder *encoder, uint64_t paused)
 {
 	for (size_t i = 0; i < encoder->chip_count; i++)
@@ -34,17 +39,16 @@ static uint64_t unsafe_to_rewrite(const struct lv_encoder *encoder)
 	return chips;
 }
 
-void lv_loop_plan(struct lv_loop *loop, uint64_t paused)
+void lv_loop_plan(struct lv_loop *loop, uint64_t paused, int64_t at_ns)
 {
 	struct lv_frame frame;
-	struct lv_moment moment = lv_mixer_take_frame(loop->mixer, &frame);
+	struct lv_moment moment = lv_mixer_take_frame(loop->mixer, &frame, at_ns);
 	int64_t clip_ns = later(moment.next_clip_frame_ns, moment.now_ns + LEAST_CLIP_STEP_NS);
 
 	if (moment.now_ns >= loop->next_step_ns)
 		loop->last_step_ns = moment.now_ns;
 	loop->next_step_ns = later(moment.next_step_ns, loop->last_step_ns + LEAST_STEP_NS);
-	if (clip_ns < loop->next_step_ns)
-		loop->next_step_ns = clip_ns;
+	loop->next_step_ns = earlier(loop->next_step_ns, clip_ns);
 	if (moment.stream_frames > 1)
 		lv_inbox_count_dropped(loop->inbox, moment.stream_frames - 1);
 	pause_chips(loop->encoder, paused | unsafe_to_rewrite(loop->encoder));
@@ -79,10 +83,11 @@ static int send_part(const struct lv_encoder *encoder, const struct lv_port *por
 
 int lv_loop_flush(struct lv_loop *loop, const struct lv_port *port, uint64_t paused)
 {
-	const struct lv_encoder *encoder = loop->encoder;
+	struct lv_encoder *encoder = loop->encoder;
 
+	encoder->chips_may_refuse = port->refused != NULL;
 	for (bool cut_short = true; cut_short;) {
-		lv_loop_plan(loop, paused);
+		lv_loop_plan(loop, paused, LV_NOW);
 
 		/* With no pause, and no chip that can refuse, one message takes everything. */
 		size_t count = encoder->write_count,
@@ -132,25 +137,45 @@ static bool wait_for_frames(struct lv_loop *loop, int64_t until_ns, bool *stream
 	       changed;
 }
 
+/* Sends the frame, as a refresh if one is nearly due. */
+static int send_frame(struct lv_loop *loop, const struct lv_port *port, int64_t now_ns)
+{
+	struct lv_refresh *refresh = &loop->refresh;
+	struct lv_encoder *encoder = loop->encoder;
+
+	if (!refresh->rounds_for_frames || now_ns < refresh->due_ns - refresh->period_ns / 8)
+		return lv_loop_flush(loop, port, 0);
+	for (size_t i = 0; i < encoder->chip_count; i++)
+		if (encoder->chips[i]->trust == LV_KNOWN)
+			encoder->chips[i]->trust = LV_STALE;
+	refresh->rounds_for_frames--;
+	refresh->due_ns = now_ns + refresh->period_ns;
+
+	int result = lv_loop_flush(loop, port, 0);
+
+	loop->statistics.refreshes += !result;
+	return result;
+}
+
 int lv_loop_run(struct lv_loop *loop, const struct lv_port *port, int64_t deadline_ns)
 {
 	struct lv_encoder *encoder = loop->encoder;
 
 	for (uint64_t limited = encoder->limited; limited == encoder->limited;) {
-		int64_t until_ns =
-			loop->next_step_ns < deadline_ns ? loop->next_step_ns : deadline_ns;
+		int64_t end_ns = earlier(deadline_ns, loop->refresh.due_ns);
 		bool stream_closed = false;
-		bool due = wait_for_frames(loop, until_ns, &stream_closed);
+		bool due =
+			wait_for_frames(loop, earlier(loop->next_step_ns, end_ns), &stream_closed);
 		int64_t now_ns = lv_now_ns();
 		/* Before the call is taken, so that no write overtakes an earlier command. */
 		uint32_t asked = lv_inbox_asked(loop->inbox);
 
 		due |= now_ns >= loop->next_step_ns;
-		if (lv_inbox_take_call(loop->inbox) || stream_closed || now_ns >= deadline_ns ||
+		if (lv_inbox_take_call(loop->inbox) || stream_closed || now_ns >= end_ns ||
 		    (due && !port))
 			break;
 
-		int result = due ? lv_loop_flush(loop, port, 0) : 0;
+		int result = due ? send_frame(loop, port, now_ns) : 0;
 
 		if (result)
 			return result;

@@ -47,7 +47,9 @@ core_sources = files(
 
 subdir('net')
 
-core_library = static_library('lvcore', core_sources, c_args: '-D_GNU_SOURCE', pic: true)
+# Nothing reads the floating-point flags, and keeping them would stop loops from being vectorised.
+core_arguments = ['-D_GNU_SOURCE', '-fno-trapping-math']
+core_library = static_library('lvcore', core_sources, c_args: core_arguments, pic: true)
 core = declare_dependency(
   link_with: core_library,
   include_directories: ['.', 'chips', 'guard', 'net'],

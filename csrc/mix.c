@@ -130,13 +130,14 @@ int64_t lv_mixer_mix(struct lv_mixer *mixer, struct lv_range range, uint8_t *lev
 	return next_ns;
 }
 
-struct lv_moment lv_mixer_take_frame(struct lv_mixer *mixer, struct lv_frame *frame)
+struct lv_moment lv_mixer_take_frame(struct lv_mixer *mixer, struct lv_frame *frame, int64_t at_ns)
 {
 	uint32_t size = mixer->offsets[mixer->led_count];
 
 	pthread_mutex_lock(&mixer->mutex);
 	/* Read under the lock, the clock is never behind the latest write. */
-	struct lv_moment moment = { .now_ns = lv_now_ns(), .stream_frames = mixer->unsent_frames };
+	struct lv_moment moment = { .now_ns = at_ns == LV_NOW ? lv_now_ns() : at_ns,
+				    .stream_frames = mixer->unsent_frames };
 
 	moment.next_clip_frame_ns = update(mixer, moment.now_ns);
 	moment.next_step_ns = mixer->shown_until_ns;

@@ -11,7 +11,7 @@
 #include "dimmer.h"
 #include "frame.h"
 
-enum { LV_MAX_LAYERS = 128 };
+enum { LV_MAX_LAYERS = 128, LV_NOW = -1 /* in place of a time */ };
 
 /* A way from old levels to new ones, which may themselves be moving. */
 struct lv_fade {
@@ -163,8 +163,8 @@ bool lv_mixer_end_other_clips(struct lv_mixer *mixer, struct lv_layer *layer,
 /* Lists the clips that are in use, some more than once. `ids` needs room for every cell. */
 size_t lv_mixer_clip_ids(struct lv_mixer *mixer, uint32_t *ids);
 
-/* Applies the time-outs, and gives the whole frame as it is now, for sending. */
-struct lv_moment lv_mixer_take_frame(struct lv_mixer *mixer, struct lv_frame *frame);
+/* Applies the time-outs, and gives the whole frame as it is at that time, for sending. */
+struct lv_moment lv_mixer_take_frame(struct lv_mixer *mixer, struct lv_frame *frame, int64_t at_ns);
 
 /* Applies the time-outs, and fills in rounded levels. Returns when it changes next, or INT64_MAX.
  */

@@ -83,25 +83,32 @@ static bool needs_two_steps(const struct lv_encoder *encoder, const struct lv_ch
 	       passes(others + load.peak, encoder->budget_ua);
 }
 
-/* Plans the falls, and returns the chips that are left. */
+/*
+ * Plans the falls, and returns the chips that are left. A chip in two steps falls early and rises
+ * last. That leaves room in the budget for others to take one step, which halves their writes.
+ */
 static uint64_t plan_falls(struct lv_encoder *encoder, const struct load *loads,
 			   struct halfway *halfways)
 {
-	uint64_t now = 0, final = 0, left = 0;
+	/* The most that flows now, and once the chips in one step have risen. */
+	uint64_t now = 0, later = 0, left = 0;
 
 	for (size_t i = 0; i < encoder->chip_count; i++) {
 		now += loads[i].before;
-		final += loads[i].after;
+		later += loads[i].after;
 	}
 	for (size_t i = 0; i < encoder->chip_count; i++) {
 		const struct lv_chip *chip = encoder->chips[i];
 		struct halfway *halfway = &halfways[i];
-		bool falls = loads[i].after <= loads[i].before;
-		uint64_t others = falls ? now - loads[i].before : final - loads[i].after;
+		struct load load = loads[i];
+		bool falls = load.after <= load.before;
+		uint64_t others = falls ? now - load.before : later - load.after;
+		/* Room is no room if the chip may have refused to make it. */
+		bool makes_room = !encoder->chips_may_refuse;
 
 		if (chip->paused)
 			continue;
-		if (needs_two_steps(encoder, chip, loads[i], others)) {
+		if (needs_two_steps(encoder, chip, load, others)) {
 			memcpy(halfway->lows, chip->target, LV_REGISTERS);
 			chip->ops->lower(halfway->lows, chip->least);
 			plan_chip(encoder, i, halfway->registers, halfway->lows);
@@ -109,9 +116,13 @@ static uint64_t plan_falls(struct lv_encoder *encoder, const struct load *loads,
 			halfway->planned_bits = encoder->planned_bits;
 			halfway->raises_current = raises_current(chip);
 			left |= BIT(i);
+			if (makes_room && chip->trust != LV_UNKNOWN && !changes_scale(chip)) {
+				now -= load.peak - load.after;
+				later -= load.peak - load.before;
+			}
 		} else if (falls) {
 			plan_chip(encoder, i, halfway->registers, chip->target);
-			now -= loads[i].before - loads[i].after;
+			now -= makes_room ? load.before - load.after : 0;
 		} else {
 			left |= BIT(i);
 		}
@@ -120,7 +131,8 @@ static uint64_t plan_falls(struct lv_encoder *encoder, const struct load *loads,
 }
 
 /* The writes to other chips count towards the period that a chip's lowered duties need. */
-static void plan_rise(struct lv_encoder *encoder, size_t index, const struct halfway *halfway)
+static void plan_second_step(struct lv_encoder *encoder, size_t index,
+			     const struct halfway *halfway)
 {
 	const struct lv_chip *chip = encoder->chips[index];
 
@@ -132,6 +144,25 @@ static void plan_rise(struct lv_encoder *encoder, size_t index, const struct hal
 			encoder->pause_ns = left_ns;
 	}
 	plan_chip(encoder, index, halfway->registers, chip->target);
+}
+
+static void plan_rises(struct lv_encoder *encoder, const struct halfway *halfways)
+{
+	uint64_t second_steps = 0;
+
+	for (size_t i = 0; i < encoder->chip_count; i++) {
+		if (!(encoder->rising & BIT(i)) || encoder->chips[i]->paused)
+			continue;
+		if (halfways[i].registers == halfways[i].lows)
+			second_steps |= BIT(i);
+		else
+			plan_chip(encoder, i, halfways[i].registers, encoder->chips[i]->target);
+	}
+	for (; second_steps; second_steps &= second_steps - 1) {
+		size_t i = __builtin_ctzll(second_steps);
+
+		plan_second_step(encoder, i, &halfways[i]);
+	}
 }
 
 /* Notes bounds that hold before, during and after the chip's writes. */
@@ -155,7 +186,6 @@ void lv_encoder_plan(struct lv_encoder *encoder)
 		const struct lv_chip *chip = encoder->chips[i];
 
 		halfways[i].registers = trusted_registers(chip);
-		halfways[i].raises_current = false;
 		loads[i] = encoder->has_limits ? load_of(chip) : (struct load){ 0 };
 		/* An earlier board may have dimmed it finely. */
 		falls_first |= chip->trust == LV_UNKNOWN && raises_current(chip);
@@ -166,9 +196,7 @@ void lv_encoder_plan(struct lv_encoder *encoder)
 	encoder->pause_ns = 0;
 	encoder->rising = falls_first ? plan_falls(encoder, loads, halfways) : UINT64_MAX;
 	encoder->falling_count = encoder->write_count;
-	for (size_t i = 0; i < encoder->chip_count; i++)
-		if (encoder->rising & BIT(i) && !encoder->chips[i]->paused)
-			plan_rise(encoder, i, &halfways[i]);
+	plan_rises(encoder, halfways);
 	for (size_t i = 0; i < encoder->chip_count && encoder->journal; i++)
 		if (encoder->planned & BIT(i))
 			note_bounds(encoder, encoder->chips[i], loads[i].peak);

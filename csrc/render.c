@@ -19,33 +19,42 @@ static float between_levels(const float *curve, int level, int fraction)
 				      LV_PARTS_PER_LEVEL;
 }
 
+static void add_fractions(struct lv_demand *demand, const struct lv_chip *chip,
+			  const struct lv_frame *frame, size_t offset, float dimming)
+{
+	for (int i = 0; i < LV_OUTPUTS; i++) {
+		int channel = chip->channels[i];
+
+		if (channel == LV_UNUSED || !frame->fractions[offset + channel])
+			continue;
+
+		int level = frame->levels[offset + channel];
+		float part = between_levels(chip->curve, level, frame->fractions[offset + channel]);
+
+		demand->wanted[i] = part * chip->tops[i] * dimming;
+		demand->lowest[i] = level > 0 && demand->wanted[i] > 0;
+	}
+}
+
 static void want(struct lv_share *restrict share, struct lv_chip *chip,
 		 const struct lv_frame *frame, size_t offset)
 {
 	struct lv_demand *demand = &share->demand;
-	const float *curve = chip->curve;
 	float dimming = chip->blanked ? 0 : frame->dimming;
-	uint8_t levels[LV_OUTPUTS];
-	float parts[LV_OUTPUTS];
+	/* With a 0 in front for LV_UNUSED, unused outputs need no test. */
+	uint8_t padded[1 + LV_OUTPUTS] = { 0 };
+	const uint8_t *levels = memcpy(padded + 1, frame->levels + offset, LV_OUTPUTS);
 
+#pragma GCC unroll 24
+	for (int i = 0; i < LV_OUTPUTS; i++)
+		demand->wanted[i] =
+			chip->curve[levels[chip->channels[i]]] * chip->tops[i] * dimming;
 	for (int i = 0; i < LV_OUTPUTS; i++) {
-		int channel = chip->channels[i];
-
-		levels[i] = channel == LV_UNUSED ? 0 : frame->levels[offset + channel];
-		parts[i] = curve[levels[i]];
+		demand->lowest[i] = demand->wanted[i] > 0 ? 1 : 0;
+		demand->highest[i] = 255;
 	}
-	for (int i = 0; i < LV_OUTPUTS && frame->has_fractions; i++) {
-		int channel = chip->channels[i];
-
-		if (channel != LV_UNUSED && frame->fractions[offset + channel])
-			parts[i] = between_levels(curve, levels[i],
-						  frame->fractions[offset + channel]);
-	}
-	for (int i = 0; i < LV_OUTPUTS; i++) {
-		demand->wanted[i] = parts[i] * chip->tops[i] * dimming;
-		demand->lowest[i] = (levels[i] > 0) & (demand->wanted[i] > 0);
-	}
-	memset(demand->highest, 255, LV_OUTPUTS);
+	if (frame->has_fractions)
+		add_fractions(demand, chip, frame, offset, dimming);
 	share->chip = chip;
 }
 
@@ -77,12 +86,19 @@ static void fit_chip(struct lv_share *share, float budget_factor)
 static bool pack(const struct lv_share *share, struct lv_scale scale, bool has_limits)
 {
 	struct lv_chip *chip = share->chip;
-	uint8_t values[LV_OUTPUTS];
+	int32_t values[LV_OUTPUTS];
+	uint8_t bytes[LV_OUTPUTS];
 	bool is_scaled = lv_share_values(share, scale, values) < 1, limited = false;
 
 	for (int i = 0; i < LV_OUTPUTS && is_scaled && !limited; i++)
 		limited = share->demand.wanted[i] > 0;
-	limited |= chip->ops->pack(chip, values);
+	for (int i = 0; i < LV_OUTPUTS; i++)
+		bytes[i] = values[i];
+	if (chip->ops->pack(chip, bytes)) {
+		limited = true;
+		for (int i = 0; i < LV_OUTPUTS; i++)
+			values[i] = bytes[i];
+	}
 	if (has_limits)
 		lv_share_loads(share, values, chip->target_loads);
 	return limited;

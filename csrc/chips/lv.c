@@ -83,9 +83,10 @@ static unsigned uniform_groups(const uint8_t *to)
 {
 	unsigned uniform = 0;
 
+#pragma GCC unroll 7
 	for (int group = 0; group < GROUPS; group++) {
-		uint64_t rest = group_members[group];
-		uint8_t value = to[lowest(rest)];
+		uint64_t rest = group_members[group] & (group_members[group] - 1);
+		uint8_t value = to[lowest(group_members[group])];
 
 		while (rest && to[lowest(rest)] == value)
 			rest &= rest - 1;
@@ -104,16 +105,16 @@ static uint32_t overhead(struct lv_cost cost)
 /* Adds each gap that costs no more to write through than a new write would. */
 static uint64_t bridge_gaps(uint64_t registers, struct lv_cost cost)
 {
-	uint64_t bridged = registers;
+	uint32_t longest_gap = overhead(cost) / cost.byte_bits;
 
-	for (unsigned gap = 1; gap < LV_REGISTERS && gap * cost.byte_bits <= overhead(cost);
-	     gap++) {
-		uint64_t before_gap = registers & registers >> (gap + 1);
-
-		for (unsigned step = 1; step <= gap; step++)
-			bridged |= before_gap << step;
-	}
-	return bridged;
+	if (longest_gap > LV_REGISTERS)
+		longest_gap = LV_REGISTERS;
+	/* Each run grows by that much, and then shrinks again unless it has met the next. */
+	for (uint32_t i = 0; i < longest_gap; i++)
+		registers |= registers << 1;
+	for (uint32_t i = 0; i < longest_gap; i++)
+		registers &= registers >> 1;
+	return registers;
 }
 
 static uint64_t registers_to_write(uint64_t changed, unsigned groups, struct lv_cost cost)

@@ -231,7 +231,7 @@ class BusController:
         self._started.wait()
         try:
             while self._is_running:
-                times_ns = (self._retry_ns(), self._refresh.due_ns, self._strobe.due_ns)
+                times_ns = (self._retry_ns(), self._strobe.due_ns)
                 had_fault = self._health.bus_error is not None
                 self._writer.wait(min((ns for ns in times_ns if ns is not None), default=None))
                 if not had_fault and (error := self._health.error_for(())):

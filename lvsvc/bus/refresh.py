@@ -8,30 +8,27 @@ from lvsvc.core.wire import MAX_WRITE_BYTES
 
 # A frame waits for one slice at most.
 _SLICE_NS = 5_000_000
+# While frames do the refreshes, it still looks now and then whether the devices are there.
+_ROUNDS_FOR_FRAMES = 15
 
 
 class Refresh:
     def __init__(self, writer: Writer) -> None:
         self._writer = writer
         self._period_ns = writer.config.refresh_ms * 1_000_000
-        self._round_ns = time.monotonic_ns() + self._period_ns
         self._next_chip = 0
-
-    @property
-    def due_ns(self) -> int | None:
-        """In the middle of a round this lies in the past."""
-        return self._round_ns if self._period_ns else None
+        self._expect(time.monotonic_ns() + self._period_ns)
 
     def mark_slice(self, now_ns: int) -> None:
         """Have the next flush rewrite some more chips, if it is time."""
-        if not self._period_ns or now_ns < self._round_ns:
-            return
         writer = self._writer
+        # In the middle of a round this lies in the past.
+        round_ns = writer.loop.refresh_due_ns
+        if now_ns < round_ns:
+            return
         if self._next_chip == 0:
             writer.check_presence()
-        cost = writer.contents.encoder.cost
-        chip_ns = writer.wire_ns(cost.write_bits + cost.gap_bits + MAX_WRITE_BYTES * cost.byte_bits)
-        end = self._next_chip + max(1, _SLICE_NS // chip_ns)
+        end = self._next_chip + self._chips_per_slice()
         for driver in writer.drivers[self._next_chip : end]:
             if not driver.core.strobe_value:  # a rewrite would end the strobe
                 driver.core.trust = max(driver.core.trust, Trust.STALE)
@@ -40,4 +37,18 @@ class Refresh:
             if writer.health.bus_error is None:
                 writer.loop.count_refresh()
             self._next_chip = 0
-            self._round_ns = max(self._round_ns + self._period_ns, now_ns)
+            self._expect(max(round_ns + self._period_ns, now_ns))
+
+    def _chips_per_slice(self) -> int:
+        cost = self._writer.contents.encoder.cost
+        bits = cost.write_bits + cost.gap_bits + MAX_WRITE_BYTES * cost.byte_bits
+        return max(1, _SLICE_NS // self._writer.wire_ns(bits))
+
+    def _expect(self, due_ns: int) -> None:
+        writer = self._writer
+        fits_a_frame = len(writer.drivers) <= self._chips_per_slice() and not writer.flash_driver
+        writer.loop.expect_refresh(
+            due_ns if self._period_ns else None,
+            self._period_ns,
+            _ROUNDS_FOR_FRAMES if self._period_ns and fits_a_frame else 0,
+        )

@@ -19,6 +19,7 @@ class Loop:
     def __init__(self, inbox: Inbox, mixer: Mixer, encoder: Encoder) -> None:
         self._inbox = inbox
         self._c = ffi.new("struct lv_loop *", {"inbox": inbox._c, "next_step_ns": _NEVER_NS})
+        self._c.refresh.due_ns = _NEVER_NS
         self._readers: dict[StreamReader, Callable[[], None]] = {}
         self.show(mixer, encoder)
 
@@ -37,11 +38,19 @@ class Loop:
             "refreshes": counts.refreshes,
         }
 
+    @property
+    def refresh_due_ns(self) -> int:
+        return int(self._c.refresh.due_ns)
+
+    def expect_refresh(self, due_ns: int | None, period_ns: int, rounds_for_frames: int) -> None:
+        """run() returns when it is due. That many times, a frame may do the refresh instead."""
+        self._c.refresh = _NEVER_NS if due_ns is None else due_ns, period_ns, rounds_for_frames
+
     def count_refresh(self) -> None:
         self._c.statistics.refreshes += 1
 
     def run(self, port: Port | None, deadline_ns: int | None) -> None:
-        """Send frames until a call or the deadline. With no port, return when a frame is due."""
+        """Send frames until a call, a refresh or the deadline. With no port, until one is due."""
         until_ns = _NEVER_NS if deadline_ns is None else deadline_ns
         result = lib.lv_loop_run(self._c, port._c if port else ffi.NULL, until_ns)
         if self._readers:
@@ -56,7 +65,7 @@ class Loop:
 
     def rehearse(self) -> int:
         """Let fades and time-outs go on, but send nothing. Returns the bits of a flush."""
-        lib.lv_loop_plan(self._c, 0)
+        lib.lv_loop_plan(self._c, 0, lib.LV_NOW)
         self._encoder._c.planned = 0
         return self._encoder.planned_bits
 

@@ -135,9 +135,12 @@ def random_frame(rng, size):
     [
         pytest.param(bus() + fine(count=2), id="plain"),
         pytest.param(bus(wiring="3-wire") + fine(model="lv5239", count=2), id="lv5239"),
-        pytest.param(
-            bus(wiring="i2c", budget_ma=200) + fine(count=2, output_drop_v=16, ambient_c=85),
-            id="limited",
+        *(
+            pytest.param(
+                bus(wiring=wiring, budget_ma=200) + fine(count=2, output_drop_v=16, ambient_c=85),
+                id=f"limited on {wiring}",
+            )
+            for wiring in ("i2c", "2-wire")
         ),
     ],
 )

@@ -1,5 +1,6 @@
 """Gamma, balance, master brightness, and the supply and heat limits, after every byte."""
 
+import random
 from contextlib import suppress
 
 import pytest
@@ -130,3 +131,39 @@ def test_both_limits_hold_after_every_byte(steps):
                     front.fault(*values)
     assert max(total for total, _ in peaks) <= 500_000
     assert max(own for _, own in peaks) <= 4.15 * 65 / 125 / 8 * 1e6
+
+
+def test_under_a_tight_budget_most_chips_are_written_once(harness):
+    sign, rng, frame_count = harness(bus(budget_ma=2000) + lv(count=20)), random.Random(1), 12
+    before = sign.engine.buses["sign"].statistics["bits"]
+    for _ in range(frame_count):
+        sign.set("sign", [rng.randint(100, 200) for _ in range(20 * 24)])
+    assert 1_990_000 < total_ua(sign) <= 2_000_000
+    bits = sign.engine.buses["sign"].statistics["bits"] - before
+    assert bits < 1.3 * frame_count * 20 * (28 + 9 * 24)
+
+
+@pytest.mark.parametrize("refresh_ms", [0, 1])
+def test_a_chip_takes_only_the_room_that_others_have_made(harness, refresh_ms):
+    sign, peaks = harness(bus(budget_ma=500, refresh_ms=refresh_ms) + lv(count=3)), []
+    sign.on_store(lambda chip: peaks.append(total_ua(sign)))
+    rng, chips = random.Random(1), [[255] * 12 + [0] * 12 for _ in range(3)]
+    for _ in range(60):
+        # Some chips change a little, and some move all their light to their other end.
+        for levels in chips:
+            if rng.random() < 0.4:
+                levels.reverse()
+            levels[11:13] = rng.randint(0, 255), rng.randint(0, 255)
+        sign.set("sign", [level for levels in chips for level in levels])
+    assert 490_000 < max(peaks) <= 500_000
+
+
+def test_a_chip_that_refuses_to_fall_makes_no_room_for_the_next(harness):
+    front, peaks = harness(bus("front", "i2c", budget_ma=320) + lv(bus="front", count=2)), []
+    front.set("front", [255] * 6 + [0] * 36 + [255] * 6)
+    front.fault("tile0", "failing")
+    front.on_store(lambda chip: peaks.append(total_ua(front)))
+    with pytest.raises(IoError):
+        front.set("front", [0] * 24 + [255] * 6 + [0] * 18)
+    assert front.duties("tile1")[-1] == 0
+    assert max(peaks) <= 320_000
