@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 
 import pytest
 
@@ -9,12 +10,15 @@ from lvsvc.sim.simulator import Simulator
 from support import boards, rig, trace
 from support.guest import INIT, Guest
 from support.image import install
+from support.real_sensors import THERMAL_ZONE, RealSensors
+from support.sensors import daylight
 from support.trace import Pins, Trace
 from support.trees import chip, spi_bus
 from support.waiting import PATIENCE_S, wait_for
 
 pytestmark = [pytest.mark.kernel, pytest.mark.timeout(1200)]
 
+LONG_S = 4 * PATIENCE_S
 SPI, RESET = Pins(0, 1), 3
 QUIET = "onnn,refresh-ms = <0>;"
 SIGN = f'label = "sign"; spi-max-frequency = <1000000>; reset-gpios = <&pins {RESET} 1>; {QUIET}'
@@ -22,6 +26,7 @@ PANEL = f"{QUIET} flash-max-timeout-us = <10000000>; onnn,flash-rest-ms = <0>;"
 TREE = rig.tree(
     rig.spi("spi0", SPI, spi_bus(SIGN + chip(label="tile"))),
     rig.i2c("i2c0", 8, chip(0x39, PANEL, "ncp5608", "panel")),
+    THERMAL_ZONE,
     aliases="spi0 = &spi0; i2c0 = &i2c0;",
 )
 MEMBER = "setpriv --reuid=nobody --regid=nogroup --groups=lvsvc"
@@ -33,6 +38,13 @@ SET_TILE = (
 )
 LIST_SCENES = "busctl call io.lvsvc1 /io/lvsvc1 io.lvsvc1.Manager ListScenes"
 NODE = "/run/lvsvc/leds/tile:rgb:indicator-1/brightness"
+HEAT = {"output_drop_v": 8, "ambient_c": 60}
+WITH_SENSORS = (
+    boards.table("chip", "tile", **HEAT, ambient_sensor="lm75")
+    + boards.table("chip", "panel", **HEAT, ambient_sensor="tmp117")
+    + boards.lv("more", address=1, **HEAT, ambient_sensor="case-thermal")
+    + daylight("vcnl4000", [[12, 150], [120, 255]])
+)
 
 # Only udev and D-Bus start; nothing of the host's own configuration does. Its Python may be in a
 # home folder, which the unit hides, and under emulation that Python is slow to answer.
@@ -112,7 +124,7 @@ class Sign:
         self.seen.clear()
         guest.run(restart)
         # After a crash, three Python programs start one after another under emulation.
-        wait_for(lambda: self.outputs("tile") and self.seen, patience_s=4 * PATIENCE_S)
+        wait_for(lambda: self.outputs("tile") and self.seen, patience_s=LONG_S)
         self.wait_for_nodes()
         wait_for(lambda: "running" in guest.attempt(f"{STRANGER} {LIST_SCENES}")[1])
         assert (self.outputs("tile")[3].duty, self.seen) == (51, {51})
@@ -125,13 +137,15 @@ class Sign:
         self.seen.clear()
         self.guest.run(restart)
         # After a crash, three Python programs start one after another under emulation.
-        wait_for(lambda: self.outputs("tile") and self.seen, patience_s=4 * PATIENCE_S)
+        wait_for(lambda: self.outputs("tile") and self.seen, patience_s=LONG_S)
         self.wait_for_nodes()
         assert (self.outputs("tile")[3].duty, self.seen, self.pulses) == (9, {9}, 1)
 
 
 @pytest.fixture(scope="module")
 def root(tmp_path_factory):
+    # It rebuilds at each import, which the sandbox forbids, and the service would restart for ever.
+    assert "_lvsvc_editable_loader" not in sys.modules, "an editable install cannot run here"
     return install(tmp_path_factory.mktemp("image"), "-Dinit-script=S50lvsvc")
 
 
@@ -186,6 +200,59 @@ class TestUnderSystemd:
 
     def test_a_scene_is_made_inside_the_sandbox(self, sign):
         sign.assert_scenes_work("systemctl reload lvsvc", "systemctl restart lvsvc")
+
+    def test_real_sensor_drivers_are_followed_from_inside_the_sandbox(self, sign):
+        def wait_for_duty(duty):
+            wait_for(lambda: sign.outputs("tile")[3].duty == duty, patience_s=LONG_S)
+
+        def wait_for_limit(celsius):
+            allowed_w = 4.15 * (150 - celsius) / 125
+            wait_for_duty(int(256 * allowed_w / (24 * 0.025778 * 8)))
+
+        def readings():
+            rows = guest.get("", "Manager.Sensors") or ()
+            return {name: error or thousandths / 1000 for name, _, thousandths, error in rows}
+
+        def verdicts(*names):
+            findings = json.loads(guest.attempt("lvsvc doctor --json")[1])
+            statuses = {each["subject"].split()[-1]: each["status"] for each in findings}
+            return [statuses[name] for name in names]
+
+        guest = sign.guest
+        sign.outputs("tile")
+        sensors = RealSensors(guest)
+        sensors.set_lm75(52.5)
+        sensors.set_tmp117(-10.25)
+        sensors.set_zone(61)
+        sensors.set_lux(120)
+        guest.write("/etc/lvsvc/board.toml", WITH_SENSORS)
+        guest.call("", "Manager.Reload")
+        guest.set_frame("/chips/tile", [255] * 24)
+        wait_for_limit(60)
+        # On a busy host, even a good sensor can take longer than the doctor allows.
+        wait_for(lambda: verdicts("lm75", "case-thermal") == ["problem", "ok"], patience_s=LONG_S)
+        assert guest.run("journalctl --sync; journalctl -u lvsvc").count("sensor lm75: ") == 1
+
+        sensors.plug("lm75", "tmp117", "vcnl4040")
+        expected = {"vcnl4000": 120, "lm75": 52.5, "tmp117": -10.25, "case-thermal": 61}
+        wait_for(lambda: readings() == expected, patience_s=LONG_S)
+        wait_for_limit(52.5)
+
+        sensors.set_tmp117(-256)  # what it reads before its first conversion
+        sensors.unplug("lm75")
+        wait_for_limit(60)
+        sensors.set_lux(12)
+        wait_for_duty(150)
+        wait_for(lambda: "it reads -256" in str(readings()["tmp117"]))
+        wait_for(lambda: "none with this name" in str(readings()["lm75"]))
+
+        sign.seen.clear()
+        guest.run("systemctl restart lvsvc")
+        wait_for(lambda: sign.outputs("tile") and sign.seen, patience_s=LONG_S)
+        assert sign.seen == {150}
+        guest.run("rm /etc/lvsvc/board.toml")
+        guest.call("", "Manager.Reload")
+        wait_for_duty(256)
 
     def test_the_guard_ends_a_strobe_while_the_service_is_stopped(self, sign):
         sign.assert_the_guard_works("$(systemctl show -P MainPID lvsvc)")
