@@ -74,9 +74,19 @@ static size_t make_ddp(uint8_t *bytes)
 
 	bytes[0] = 0x40 | next() % 32, bytes[2] = next(), bytes[3] = next();
 	put16(bytes + 4, next() % 2 ? 0xffff : 0);
-	put16(bytes + 6, next16());
+	put16(bytes + 6, next16() % (2 * frame_size));
 	put16(bytes + 8, count);
-	return 14 + count;
+	return (bytes[0] & 0x10 ? 14 : 10) + count;
+}
+
+/* From a block of just that size, so that the sanitizer sees any read past its end. */
+static void take_exactly(struct lv_receiver *receiver, const uint8_t *bytes, size_t size,
+			 uint32_t address, int64_t now_ns)
+{
+	uint8_t *exact = memcpy(malloc(size), bytes, size);
+
+	lv_receiver_take(receiver, &(struct lv_packet){ exact, size, address, 1 }, now_ns);
+	free(exact);
 }
 
 static void take_packet(struct lv_receiver *receiver, size_t (*make)(uint8_t *), int64_t now_ns)
@@ -92,11 +102,12 @@ static void take_packet(struct lv_receiver *receiver, size_t (*make)(uint8_t *),
 	if (next() % 4 == 1)
 		size = next16() % MAX_PACKET;
 
-	/* A block of just that size, so that the sanitizer sees any read past its end. */
-	uint8_t *exact = memcpy(malloc(size), bytes, size);
+	uint32_t address = next() % 3;
 
-	lv_receiver_take(receiver, &(struct lv_packet){ exact, size, next() % 3, 1 }, now_ns);
-	free(exact);
+	/* A check that is off by one shows only on a packet that is just too short. */
+	if (size)
+		take_exactly(receiver, bytes, size - 1, address, now_ns);
+	take_exactly(receiver, bytes, size, address, now_ns);
 }
 
 static void check_counts(const struct lv_universes *all)
