@@ -4,8 +4,13 @@ import ast
 import json
 import socket
 import time
+from contextlib import suppress
+from ipaddress import IPv4Address
 
 from lvsvc import __version__
+from lvsvc.apps.bridge.inputs import DdpInput
+from lvsvc.apps.bridge.settings import Settings
+from lvsvc.core.receiver import Query
 from support import packets
 from support.boards import bus, lv
 from support.waiting import wait_for
@@ -77,15 +82,17 @@ def test_only_the_listening_address_answers(serve, sign_host, desk, remote, brid
     sign_host.plug(desk, "198.51.100", "other")
     bridge(serve(SIGN), "--ddp", "--listen", "192.0.2.1")
     asker = Asker(remote, 0)
+    remote("u.setsockopt(1, socket.SO_BINDTODEVICE, b'cable')")
+    asker.send(query(251), "255.255.255.255", 4048)
+    replies = asker.wait(1)
+    remote("u.setsockopt(1, socket.SO_BINDTODEVICE, b'other')")
     asker.send(query(1), "198.51.100.1", 4048)
     asker.send(query(2), "198.51.100.255", 4048)
-    remote("u.setsockopt(1, socket.SO_BINDTODEVICE, b'other')")
     asker.send(query(3), "255.255.255.255", 4048)
-    remote("u.setsockopt(1, socket.SO_BINDTODEVICE, b'cable')")
-    replies = []
+    remote("u.setsockopt(1, socket.SO_BINDTODEVICE, b'')")
     # Replies come in a random order, so one round could overtake those that must not come.
     for _ in range(8):
-        asker.send(query(251), "255.255.255.255", 4048)
+        asker.send(query(251), "192.0.2.255", 4048)
         replies += asker.wait(1)
     assert {(reply[3], sender) for reply, sender in replies} == {(251, ("192.0.2.1", 4048))}
 
@@ -103,3 +110,19 @@ def test_many_polls_get_replies_at_a_bounded_rate(serve, remote, bridge):
 
     wait_for(lambda: poll() >= 2 * 176)
     assert len(asker.replies) <= 255 + 100 * (time.monotonic() - start_s)
+
+
+def test_replies_to_ddp_have_the_same_bound(stack):
+    """They are asked for directly, since their random delays alone nearly keep to that rate."""
+    unset = Settings._make([0] * len(Settings._fields))
+    ddp = DdpInput(unset._replace(target="sign", listen="127.0.0.1"))
+    stack.enter_context(ddp.port.sockets[0])
+    asker = stack.enter_context(socket.socket(type=socket.SOCK_DGRAM | socket.SOCK_NONBLOCK))
+    asker.bind(("127.0.0.1", 0))
+    status = Query(IPv4Address("127.0.0.1"), asker.getsockname()[1], range(251, 252))
+    replies, start_s = [], time.monotonic()
+    while len(replies) < 300:
+        ddp.answer(status)
+        with suppress(BlockingIOError):
+            replies.append(asker.recv(999))
+    assert len(replies) <= 255 + 100 * (time.monotonic() - start_s)
