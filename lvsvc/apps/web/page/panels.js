@@ -10,6 +10,11 @@ const pill = (text, mood) => element("span", { class: `pill ${mood}` }, text);
 
 const quiet = (...text) => element("p", { class: "quiet" }, ...text);
 
+function item(name, about, state) {
+  const text = element("div", {}, element("b", {}, name), about);
+  return element("li", { class: "row spread" }, text, state);
+}
+
 function amps(microamps) {
   return microamps < 999_500
     ? `${Math.round(microamps / 1e3)} mA`
@@ -96,17 +101,9 @@ export function showSensors({ sensors }) {
 
 function sensorItem({ name, unit, reading, error }) {
   const purpose = unit === "lux" ? "Sets the daylight dimming" : "Sets the heat limit";
-  return element(
-    "li",
-    { class: "row spread" },
-    element(
-      "div",
-      {},
-      element("b", {}, name),
-      error ? element("p", { class: "problem" }, error) : quiet(purpose),
-    ),
-    error ? pill("failed", "bad") : pill(`${Number(reading.toFixed(1))} ${unit}`, "plain"),
-  );
+  return error
+    ? item(name, element("p", { class: "problem" }, error), pill("failed", "bad"))
+    : item(name, quiet(purpose), pill(`${Number(reading.toFixed(1))} ${unit}`, "plain"));
 }
 
 export function showLayers({ layers }) {
@@ -117,18 +114,7 @@ function layerItem({ name, priority, holder, isStream, covered, shown }) {
   const rank =
     name === "default" ? "Lowest" : priority === TOP_PRIORITY ? "Highest" : `Priority ${priority}`;
   const leds = counted(covered, "LED");
-  return element(
-    "li",
-    { class: "row spread" },
-    element(
-      "div",
-      {},
-      element("b", {}, name),
-      quiet(`${rank} · ${isStream ? "streamed by " : ""}${holder}`),
-    ),
-    pill(
-      shown === covered ? leds : shown ? `${shown} of ${leds}` : "hidden",
-      shown ? "plain" : "faint",
-    ),
-  );
+  const extent = shown === covered ? leds : shown ? `${shown} of ${leds}` : "hidden";
+  const about = quiet(`${rank} · ${isStream ? "streamed by " : ""}${holder}`);
+  return item(name, about, pill(extent, shown ? "plain" : "faint"));
 }
