@@ -68,12 +68,11 @@ class Encoder:
 
     def keep_journal(self, journal: Journal) -> None:
         self._journal, self._c.journal = journal, journal._c
-        self._bounds = journal._c
 
     def read_journal(self, content: bytes) -> None:
-        """Recall from a journal that this encoder does not keep up."""
-        if len(content) == Journal.SIZE_BYTES:
-            self._bounds = ffi.from_buffer("struct lv_bounds[]", content)
+        """Give recall() the journal of an earlier process. One of the wrong size says nothing."""
+        is_whole = len(content) == Journal.SIZE_BYTES
+        self._bounds = ffi.from_buffer("struct lv_bounds[]", content) if is_whole else None
 
     def recall(self, chip: CoreChip) -> None:
         """Learn a running chip's bounds from the journal. Without one, the assumed load stays."""

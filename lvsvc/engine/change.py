@@ -43,8 +43,6 @@ class Recorder(Protocol):
 
     def journal(self, bus_name: str) -> Journal | None: ...
 
-    def former_journal(self, bus_name: str) -> bytes: ...
-
     def close_journal(self, bus_name: str) -> None: ...
 
 
@@ -130,9 +128,6 @@ class Change:
                 self._undo.callback(self._recorder.close_journal, config.name)
             if journal := self._recorder.journal(config.name):
                 encoder.keep_journal(journal)
-        elif self._recorder and not old:
-            # Fine dimming may have left the currents low, under duties that are too high for ours.
-            encoder.read_journal(self._recorder.former_journal(config.name))
         if old:
             mixer = BusMixer(config, old.controller.inbox)
             return RunningBus(BusContents(config, drivers, mixer, encoder), old.controller)

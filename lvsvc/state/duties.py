@@ -90,12 +90,15 @@ def chips_of(document: dict[str, Any], with_unreached: bool = False) -> list[Dep
     ]
 
 
-def restore(runner: Runner, document: dict[str, Any], chips_outlive_us: bool) -> None:
+def restore(
+    runner: Runner, document: dict[str, Any], journal: bytes, chips_outlive_us: bool
+) -> None:
     """Before the buses start."""
     chips, wiring = chips_of(document), wiring_of(document)
     for bus in runner.inventory.buses.values():
         own = bus.config.wiring
         if own.is_same_device(wiring) if wiring else str(own) == document["wiring"]:
+            bus.contents.encoder.read_journal(journal)
             _take_over(bus, document, chips, chips_outlive_us)
             return
     if chips and chips_outlive_us and wiring:

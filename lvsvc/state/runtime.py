@@ -70,7 +70,9 @@ class RuntimeState:
         """Before the buses start."""
         for file, document in list(self.documents()):
             with file.guarded():
-                duties.restore(runner, document, chips_outlive_us=not self._origin["simulated"])
+                # A bus that was leaving kept none, and another may have had its name.
+                journal = self._former_journal(document["bus"]) if "leds" in document else b""
+                duties.restore(runner, document, journal, not self._origin["simulated"])
                 if "leds" in document:
                     snapshot.restore(runner, document, self._folder)
                     if document["bus"] not in runner.inventory.buses:
@@ -132,15 +134,15 @@ class RuntimeState:
             )
         return self._journals.get(bus_name)
 
-    def former_journal(self, bus_name: str) -> bytes:
-        """What the last process left, for a bus that keeps no journal itself."""
-        with suppress(OSError), self._path(bus_name, "least").open("rb") as file:
-            return file.read(Journal.SIZE_BYTES)
-        return b""
-
     def close_journal(self, bus_name: str) -> None:
         if journal := self._journals.pop(bus_name, None):
             journal.close()
+
+    def _former_journal(self, bus_name: str) -> bytes:
+        """What the last process left. The bus may have another name now, or keep no journal."""
+        with suppress(OSError), self._path(bus_name, "least").open("rb") as file:
+            return file.read(Journal.SIZE_BYTES)
+        return b""
 
     def _drop_journal(self, bus_name: str) -> None:
         self.close_journal(bus_name)
