@@ -68,7 +68,7 @@ struct lv_chip_ops {
 	 */
 	void (*choose_currents)(struct lv_chip *chip, struct lv_demand *demand, float factor);
 
-	/* Whether a current rises for outputs that will be lit. NULL if no outputs share one. */
+	/* Whether a current that outputs share rises. NULL if they share none. */
 	bool (*raises_current)(const uint8_t *from, const uint8_t *to);
 
 	/* How many registers, from the first, scale the current of several outputs. */

@@ -40,9 +40,17 @@ static bool passes(uint64_t load, double limit_ua)
 	return limit_ua && (double)(int64_t)load > limit_ua * LV_LOAD_PER_UA;
 }
 
+/* Its first write after power-on, which has no light to protect. */
+static bool starts_cold(const struct lv_chip *chip)
+{
+	return chip->blanked && !memcmp(chip->least, (uint8_t[LV_REGISTERS]){ 0 }, LV_REGISTERS);
+}
+
+/* This counts for outputs that are going dark too, since the current would meet their old duty. */
 static bool raises_current(const struct lv_chip *chip)
 {
-	return chip->ops->raises_current && chip->ops->raises_current(chip->least, chip->target);
+	return chip->ops->raises_current && chip->ops->raises_current(chip->least, chip->target) &&
+	       !starts_cold(chip);
 }
 
 static const uint8_t *trusted_registers(const struct lv_chip *chip)
@@ -122,9 +130,11 @@ static uint64_t plan_falls(struct lv_encoder *encoder, const struct load *loads,
 			}
 		} else if (falls) {
 			plan_chip(encoder, i, halfway->registers, chip->target);
-			now -= makes_room ? load.before - load.after : 0;
+			/* One that refuses a later write may stay at its peak. */
+			now = others + (makes_room ? load.after : load.peak);
 		} else {
 			left |= BIT(i);
+			later = others + (makes_room ? load.after : load.peak);
 		}
 	}
 	return left;

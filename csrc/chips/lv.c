@@ -242,9 +242,7 @@ static bool raises_current(const uint8_t *from, const uint8_t *to)
 {
 	for (int bank = 0; bank < CURRENT_REGISTERS; bank++)
 		if ((to[bank] & CURRENT_BITS) > (from[bank] & CURRENT_BITS))
-			for (int output = bank; output < LV_OUTPUTS; output += 3)
-				if (to[DUTY + output])
-					return true;
+			return true;
 	return false;
 }
 

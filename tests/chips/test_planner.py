@@ -33,7 +33,9 @@ class Plans:
         self._transport = simulator.open_bus(board.buses[0])
         self.driver = make_driver(board.buses[0].chips[0])
         self._encoder = Encoder([self.driver.core], None, cost or self._transport.cost)
+        self.driver.core.is_blanked = True  # as at a cold start
         self.first = self.show(bytes(24))
+        self.driver.core.is_blanked = False
 
     def show(self, levels):
         writes = self._encoder.encode(bytes(levels))

@@ -10,6 +10,7 @@ import pytest
 from lvsvc.chips.cautions import warnings_of
 from lvsvc.core.mixer import DEFAULT_LAYER, Fade
 from lvsvc.errors import IoError
+from lvsvc.mixer.layers import Options
 from support.boards import bus, load, lv
 from support.harness import Harness
 
@@ -203,6 +204,44 @@ def test_a_change_of_board_gives_no_flash(tmp_path, event, was_fine, is_fine):
     if was_fine == is_fine:
         assert all(state == judge.states[0] for state in judge.states)
     judge.check()
+
+
+@pytest.mark.parametrize("event", ["reload", "restart"])
+def test_leds_that_go_dark_as_the_key_is_turned_off_do_not_flash(tmp_path, event):
+    after = bus() + lv("renamed")
+    with Harness(bus() + fine(), runtime_dir=tmp_path) as sign:
+        sign.for_restart = True
+        sign.fill("tile", 40)
+        judge = Judge(sign)
+        if event == "reload":
+            sign.run(sign.runner.apply, load(after))
+    if event == "restart":
+        with Harness(after, sign.sim, tmp_path):
+            pass
+    assert (any(judge.states[0]), any(judge.state())) == (True, False)
+    judge.check()
+
+
+@pytest.mark.parametrize("budget_ma", [None, 620], ids=["fine", "budget"])
+def test_a_restart_that_renames_the_bus_still_knows_the_registers(tmp_path, budget_ma):
+    """A transient write ends with the process, so the first chip rises and the second falls."""
+
+    def board(name):
+        chips = fine(bus=name, count=2, fine_dimming=not budget_ma)
+        return bus(name, budget_ma=budget_ma) + chips
+
+    with Harness(board("sign"), runtime_dir=tmp_path) as sign:
+        sign.for_restart = True
+        sign.set("sign", [255] * 3 + [0] * 45)
+        levels = bytes([0] * 24 + [255] * 24 if budget_ma else [40] * 48)
+        sign.run(sign.engine.set_frame, sign.target("sign"), levels, Options("top", owner=1))
+        judge = Judge(sign)
+    # The simulator knows its buses by name, and these must stay the same chips.
+    sign.sim.buses["renamed"], sign.sim.wire_up = sign.sim.buses["sign"], lambda _: None
+    with Harness(board("renamed"), sign.sim, tmp_path):
+        assert judge.state()[0] == FULL_UA
+        assert max(map(sum, judge.states)) <= 620_000
+        judge.check()
 
 
 def test_a_period_passes_between_a_lowered_duty_and_a_raised_current(harness):

@@ -66,3 +66,21 @@ def test_the_pumps_rating_holds_while_a_chip_recovers(harness):
     front.fault("panel", "none")
     front.wait_for(lambda: front.currents("panel") == [25_000] * 4 + [100_000] * 4)
     assert max(totals_ua) <= 500_000
+
+
+@pytest.mark.parametrize("new_level", [200, 201], ids=["falling", "rising"])
+def test_chips_that_refuse_their_second_write_stay_within_the_budget(harness, new_level):
+    """Each takes the write that lights its first output, but not the one that darkens its last."""
+    sign = harness(bus(wiring="i2c", budget_ma=65) + lv(count=2, group_writes=False))
+    sign.set("sign", ([0] * 23 + [200]) * 2)
+    totals_ua = []
+
+    def refuse_the_next_write(chip):
+        totals_ua.append(sum(each.load_ua for each in sign.sim.chips.values()))
+        if chip.outputs()[0].duty:
+            sign.sim.faults[chip] = "failing"
+
+    sign.on_store(refuse_the_next_write)
+    with suppress(IoError):
+        sign.set("sign", ([new_level] + [0] * 23) * 2)
+    assert 60_000 < max(totals_ua) <= 65_000

@@ -50,8 +50,8 @@ def test_a_frame_shortly_before_a_refresh_rewrites_every_register():
         inbox.call()
         thread.join()
         inbox.close()
-    assert sent[1] == sent[0]
-    assert [len(write.data) for write in sent[1]] == [30, 30]
+    assert [write.data for write in sent[-1]] == [driver.registers for driver in drivers]
+    assert [len(write.data) for write in sent[-1]] == [30, 30]
     assert loop.refresh_due_ns > time.monotonic_ns() + 9 * hour_ns
 
 
