@@ -89,8 +89,10 @@ class BusController:
         self.inbox.close()
 
     def start(self) -> Future[None]:
+        # This comes first, or else the core could send a waiting frame before the power-up.
+        started = self.submit()
         self._begin()
-        return self.submit()
+        return started
 
     # What it knows
 
@@ -303,6 +305,9 @@ class BusController:
             # Chips that time out take turns, and a lit flash cannot wait for its turn.
             self._writer.flush(retry=True, only=[flash])
         self._writer.flush(retry)
+        if flash and self._strobe.is_lit and flash.core.trust != Trust.KNOWN:
+            # Another chip's fault has cut its writes short, and the core skips it while it strobes.
+            self._strobe.stop()
         self._strobe.after_flush()
         self._strobe.keep_guard()
 

@@ -153,6 +153,16 @@ def test_a_failed_chip_keeps_its_share_of_the_budget_across_a_restart_and_a_stro
         assert sum(chip.load_ua for chip in front.sim.chips.values()) <= 300_000
 
 
+def test_a_write_beside_a_strobe_is_sent_before_its_answer_while_another_chip_fails(harness):
+    front = harness(bus("front", "i2c", budget_ma=300) + ncp() + lv("lamp", bus="front"))
+    front.fill("lamp", 100)
+    front.on_chip("strobe", "panel", 10_000, 200_000)
+    front.fault("lamp", "failing")
+    front.on_store(lambda _: time.sleep(0.02))
+    front.set("panel", [255, 0])
+    assert front.currents("panel")[0] > 0
+
+
 def test_a_flush_that_crashes_is_no_success(harness):
     sign = harness(bus() + lv())
     crashes = [ZeroDivisionError()]

@@ -4,6 +4,8 @@ import time
 import pytest
 
 from lvsvc.bus import sequencer
+from lvsvc.bus.connection import Connection
+from lvsvc.bus.controller import BusController
 from support.boards import CABINET, bus, lv
 from support.harness import Harness, RecordingSimulator
 
@@ -18,6 +20,31 @@ def test_supply_then_reset_then_every_register_then_light(stack):
     assert events[:4] == [("EN", True), ("RST", True), ("RST", False), ("RST", True)]
     assert events[4:35] == [False] * 30 + [True]
     assert sign.sim.events[-1] == ("EN", False)
+
+
+def test_a_frame_that_waits_for_a_new_bus_does_not_overtake_its_power_up(monkeypatch):
+    connect, submit = Connection.__init__, BusController.submit
+
+    def connect_like_spidev(connection, *arguments):
+        connect(connection, *arguments)
+        connection.is_native = True
+
+    def submit_after_losing_the_cpu(*arguments):
+        time.sleep(0.05)
+        return submit(*arguments)
+
+    def write_early():
+        sign.run(sign.runner.claim_devices)
+        sign.run(lambda: [sign.engine.set_frame(sign.target("tile"), bytes([255] * 24))])
+
+    monkeypatch.setattr(Connection, "__init__", connect_like_spidev)
+    monkeypatch.setattr(BusController, "submit", submit_after_losing_the_cpu)
+    sign = Harness(bus(reset_gpio="RST") + lv())
+    sign.before_start = write_early
+    sign.on_store(lambda chip: sign.sim.events.append(chip.load_ua > 0))
+    with sign:
+        assert sign.sim.events[:33] == [("RST", True), ("RST", False), ("RST", True)] + [False] * 30
+        assert sign.duties("tile") == [256] * 24
 
 
 def test_the_pulse_and_the_wait_are_at_least_as_long_as_asked():
