@@ -1,7 +1,7 @@
 """The receivers of sACN, Art-Net and DDP, which turn packets into the frames of a stream."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection
+from collections.abc import Sequence
 from ipaddress import IPv4Address
 from typing import Any, NamedTuple
 
@@ -24,6 +24,7 @@ _FAULTS = {
     OTHER_DATA_TYPE: lib.LV_OTHER_DATA_TYPE,
 }
 _RGB = ("red", "green", "blue")
+_PIXELS = {_RGB: lib.LV_PIXEL_RGB, (*_RGB, "white"): lib.LV_PIXEL_RGBW}
 
 
 class Drop(NamedTuple):
@@ -95,7 +96,7 @@ class Receiver(ABC):
     def dropped(self) -> dict[str, int]:
         return {fault: self._c.dropped[index] for fault, index in _FAULTS.items()}
 
-    def fit(self, frame_size: int, led_colors: Collection[tuple[str, ...]]) -> None:
+    def fit(self, frame_size: int, led_colors: Sequence[tuple[str, ...]]) -> None:
         """Build frames for this target from now on. With another size, it starts afresh."""
         if frame_size == self.frame_size:
             return
@@ -186,7 +187,7 @@ class DdpReceiver(Receiver):
         super().__init__(lib.lv_protocol_ddp, holds)
         self._offset, self._takes_any_type = offset, takes_any_type
 
-    def fit(self, frame_size: int, led_colors: Collection[tuple[str, ...]]) -> None:
+    def fit(self, frame_size: int, led_colors: Sequence[tuple[str, ...]]) -> None:
         super().fit(frame_size, led_colors)
         self._state.pixel = lib.LV_PIXEL_ANY if self._takes_any_type else _pixel_of(led_colors)
 
@@ -194,14 +195,17 @@ class DdpReceiver(Receiver):
         return ffi.new("struct lv_ddp *", {"offset": self._offset})
 
 
-def _pixel_of(led_colors: Collection[tuple[str, ...]]) -> Any:
-    if all(colors == _RGB for colors in led_colors):
-        return lib.LV_PIXEL_RGB
-    if all(colors == (*_RGB, "white") for colors in led_colors):
-        return lib.LV_PIXEL_RGBW
-    if all(len(colors) == 1 for colors in led_colors):
+def _pixel_of(led_colors: Sequence[tuple[str, ...]]) -> Any:
+    """A sign keeps its kind beside a status light, as long as that does not shift its colours."""
+    kinds, channel = set(), 0
+    for colors in led_colors:
+        if len(colors) > 1:
+            is_aligned = channel % len(colors) == 0
+            kinds.add(_PIXELS.get(colors, lib.LV_PIXEL_MIXED) if is_aligned else lib.LV_PIXEL_MIXED)
+        channel += len(colors)
+    if not kinds:
         return lib.LV_PIXEL_GREY
-    return lib.LV_PIXEL_MIXED
+    return kinds.pop() if len(kinds) == 1 else lib.LV_PIXEL_MIXED
 
 
 def _as_drop(fault: str, drop: Any) -> Drop:

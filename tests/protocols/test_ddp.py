@@ -52,9 +52,11 @@ def test_a_partial_update_after_silence(sign, holds, rest):
         ([RGB], {0x08, 0x0B, 0x0D}),
         ([(*RGB, "white")], {0x18, 0x1B, 0x1E}),
         ([("white",), ("amber",)], {0x20, 0x23}),
-        ([RGB, ("amber",)], set()),
+        ([RGB, ("amber",)], {0x08, 0x0B, 0x0D}),
+        ([RGB, ("amber",), RGB], set()),
+        ([*[RGB] * 4, (*RGB, "white")], set()),
     ],
-    ids=["rgb", "rgbw", "grey", "mixed"],
+    ids=["rgb", "rgbw", "grey", "beside a lamp", "shifted by a lamp", "mixed"],
 )
 def test_only_the_targets_kind_of_data_is_shown(sign, led_colors, declared):
     stage = sign(led_colors=led_colors)

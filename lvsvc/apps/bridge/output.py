@@ -72,14 +72,14 @@ class Output:
                 self._release_layer(self._client)
             self._close(retry_after_s=0)
 
-    def _open(self) -> tuple[Stream, set[tuple[str, ...]]]:
+    def _open(self) -> tuple[Stream, list[tuple[str, ...]]]:
         self._client = client = self._client or Client(session=self._session)
         # Only the first call may start the service, since somebody may have stopped it on purpose.
         if self._receiver.frame_size and not client.is_running():
             raise UnavailableError("lvsvc is not running on this bus")
         if self._owes_release:
             self._release_layer(client)
-        led_colors = {led.colors for led in client.leds(self._target)}
+        led_colors = [led.colors for led in client.leds(self._target)]
         return client.stream(self._target, reconnect=False, **self._options), led_colors
 
     def _release_layer(self, client: Client) -> None:
