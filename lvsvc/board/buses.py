@@ -88,11 +88,11 @@ def check_sharing(buses: Iterable[tuple[Section, Bus]]) -> None:
         for other, other_device, other_protocol in seen:
             if device == other_device:
                 section.report("device", f"{other} uses it too", "put their chips on one bus")
-            elif protocols.TWO_WIRE in (protocol, other_protocol) and _siblings(
-                device, other_device
-            ):
+                break
+            if protocols.TWO_WIRE in (protocol, other_protocol) and _siblings(device, other_device):
                 message = f"shares an SPI controller with {other}, and 2-wire has no chip select"
                 section.report("device", message, "give the 2-wire bus a controller of its own")
+                break
         seen.append((section, device, protocol))
 
 

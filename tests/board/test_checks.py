@@ -109,3 +109,7 @@ def test_every_problem_is_reported_at_once():
 @pytest.mark.parametrize("address", [5, 0x45, 0x8A])
 def test_three_spellings_of_an_address(address):
     assert load(bus() + lv(address=address)).buses[0].chips[0].address == 0x45
+
+
+def test_buses_that_share_a_device_get_one_line_each():
+    assert len(problems("".join(bus(f"bus{n}") for n in range(20)))) == 19
