@@ -2,9 +2,10 @@
 
 import asyncio
 import logging
+import resource
 import signal
 from collections.abc import Coroutine
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -58,6 +59,7 @@ class Daemon:
 
     async def run(self) -> None:
         """Returns after a signal to stop. Raises Error if the service cannot go on."""
+        _allow_more_descriptors()
         loop = asyncio.get_running_loop()
         for number in _STOP_SIGNALS:
             loop.add_signal_handler(number, self._on_signal, number)
@@ -157,6 +159,13 @@ class Daemon:
             raise _SignalledError
 
         return await _first_of(interrupt(), work)
+
+
+def _allow_more_descriptors() -> None:
+    """Many buses, or many kernel LEDs, need more than the usual 1,024."""
+    _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
 
 
 async def _first_of(*works: Coroutine[Any, Any, Any]) -> Any:

@@ -3,7 +3,6 @@
 import asyncio
 import logging
 import os
-import resource
 import struct
 from contextlib import suppress
 
@@ -41,11 +40,6 @@ class KernelLeds:
         for name in self._fds.keys() - set(wanted):
             loop.remove_reader(fd := self._fds.pop(name))
             await asyncio.to_thread(os.close, fd)
-        if wanted:
-            # A full bus needs more descriptors than the usual limit.
-            _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
-            with suppress(ValueError, OSError):
-                resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
         try:
             for name in (name for name in wanted if name not in self._fds):
                 fd = self._fds[name] = await asyncio.to_thread(_register, name)

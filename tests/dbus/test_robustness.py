@@ -192,3 +192,13 @@ def test_the_watchdog_is_fed_only_while_the_workers_answer(serve, stack):
         return len(feeds)
 
     assert asyncio.run(feeds_during_a_reset()) < 30
+
+
+def test_the_most_buses_run_under_a_low_soft_limit_on_descriptors(serve):
+    board = "".join(
+        bus(f"bus{n}", device=f"/dev/spidev{n}.0") + lv(f"tile{n}", bus=f"bus{n}")
+        for n in range(128)
+    )
+    daemon = serve(board, prefix=("prlimit", "--nofile=256:"))
+    daemon.client.set("all", 9)
+    assert daemon.duties("tile127") == [9] * 24
