@@ -10,7 +10,8 @@ enum {
 	/* spidev rounds each transfer up before it checks bufsiz; arm64 rounds furthest. */
 	TRANSFER_ALIGN = 128,
 	/* Far below 512, where the ioctl's size field overflows and nothing is sent. */
-	MAX_WRITES_PER_MESSAGE = 128,
+	MAX_TRANSFERS = 128,
+	MAX_2WIRE_BYTES = 8192,
 	SDEN_HOLD_US = 1,
 	SDEN_LOW_NS = 1000,
 };
@@ -37,7 +38,7 @@ static int send_message(const struct lv_port *port, struct spi_ioc_transfer *tra
 
 static int send_2wire(const struct lv_port *port, const struct lv_write *writes, size_t count)
 {
-	uint8_t bytes[MAX_WRITES_PER_MESSAGE * LV_2WIRE_MAX_BYTES];
+	uint8_t bytes[MAX_2WIRE_BYTES + LV_2WIRE_SPARE_BYTES];
 	size_t bits = lv_frame_2wire(writes, count, bytes);
 	struct spi_ioc_transfer transfer = transfer_of(port, bytes, (bits + 7) / 8);
 
@@ -46,8 +47,8 @@ static int send_2wire(const struct lv_port *port, const struct lv_write *writes,
 
 static int send_3wire(const struct lv_port *port, const struct lv_write *writes, size_t count)
 {
-	uint8_t bytes[MAX_WRITES_PER_MESSAGE][LV_3WIRE_MAX_BYTES];
-	struct spi_ioc_transfer transfers[MAX_WRITES_PER_MESSAGE];
+	uint8_t bytes[MAX_TRANSFERS][LV_3WIRE_MAX_BYTES];
+	struct spi_ioc_transfer transfers[MAX_TRANSFERS];
 
 	for (size_t i = 0; i < count; i++) {
 		transfers[i] = transfer_of(port, bytes[i], lv_frame_3wire(&writes[i], bytes[i]));
@@ -67,10 +68,11 @@ static int send_3wire(const struct lv_port *port, const struct lv_write *writes,
 static size_t writes_that_fit(const struct lv_port *port, const struct lv_write *writes,
 			      size_t count)
 {
-	size_t room_bits = (size_t)(port->buffer_bytes / TRANSFER_ALIGN) * TRANSFER_ALIGN * 8;
-	size_t bits = 0, fitting = 0;
+	size_t most_bytes = port->three_wire ? MAX_TRANSFERS * TRANSFER_ALIGN : MAX_2WIRE_BYTES;
+	size_t room_bytes = port->buffer_bytes < most_bytes ? port->buffer_bytes : most_bytes;
+	size_t room_bits = room_bytes / TRANSFER_ALIGN * TRANSFER_ALIGN * 8, bits = 0, fitting = 0;
 
-	for (; fitting < count && fitting < MAX_WRITES_PER_MESSAGE; fitting++) {
+	for (; fitting < count; fitting++) {
 		bits += port->three_wire ? TRANSFER_ALIGN * 8 : lv_2wire_bits(&writes[fitting]);
 		if (fitting && bits > room_bits)
 			break;

@@ -5,7 +5,7 @@
 #include "made_up_clock.h"
 #include "port.h"
 
-enum { MANY = 1000 };
+enum { MANY = 1100 };
 
 static struct lv_write writes[MANY];
 static struct lv_port port;
@@ -55,6 +55,14 @@ int main(void)
 	/* With a huge buffer, the ioctl's number must still not overflow. */
 	CHECK(send_writes(true, 1 << 20, MANY) == 0 && transfers == MANY);
 	CHECK(send_writes(false, 1 << 20, MANY) == 0);
+
+	/* Short writes share one message too, up to the last byte of the largest. */
+	for (size_t i = 0; i < MANY; i++)
+		writes[i].length = 4;
+	CHECK(send_writes(false, 4096, 512) == 0 && messages == 1);
+	CHECK(send_writes(false, 4096, 513) == 0 && messages == 2);
+	CHECK(send_writes(false, 1 << 20, 1024) == 0 && messages == 1);
+	CHECK(send_writes(false, 1 << 20, 1025) == 0 && messages == 2);
 
 	failing_message = 2;
 	CHECK(send_writes(true, 1024, 56) == -ESHUTDOWN && messages == 2);
