@@ -1,14 +1,24 @@
 #include "inbox.h"
 
+#include <errno.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-void lv_inbox_init(struct lv_inbox *inbox, int wake_fd)
+int lv_inbox_open(struct lv_inbox *inbox)
 {
-	*inbox = (struct lv_inbox){ .wake_fd = wake_fd, .bell_fd = -1 };
+	*inbox = (struct lv_inbox){ .wake_fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC),
+				    .bell_fd = -1 };
+	if (inbox->wake_fd < 0)
+		return -errno;
 	/* The numbers wrap around soon, so that every test covers that. */
 	inbox->asked = inbox->answered = UINT32_MAX - 2;
 	pthread_mutex_init(&inbox->mutex, NULL);
+
+	int result = lv_waiter_open(&inbox->waiter, inbox->wake_fd);
+
+	if (result)
+		lv_inbox_close(inbox);
+	return result;
 }
 
 void lv_inbox_close(struct lv_inbox *inbox)
@@ -17,6 +27,7 @@ void lv_inbox_close(struct lv_inbox *inbox)
 	if (inbox->wake_fd >= 0)
 		close(inbox->wake_fd);
 	inbox->wake_fd = -1;
+	lv_waiter_close(&inbox->waiter);
 	pthread_mutex_unlock(&inbox->mutex);
 }
 

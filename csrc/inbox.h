@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "waiter.h"
+
 struct lv_inbox {
 	int wake_fd; /* an eventfd, or -1 once it is closed */
 	bool called;
@@ -13,10 +15,11 @@ struct lv_inbox {
 	int bell_fd; /* an eventfd that announces answers, or -1; it stays its owner's */
 	uint64_t dropped_frames;
 	pthread_mutex_t mutex;
+	struct lv_waiter waiter; /* only for the bus's thread */
 };
 
-/* Takes over the eventfd. */
-void lv_inbox_init(struct lv_inbox *inbox, int wake_fd);
+/* Returns 0, or a negative errno and holds nothing. */
+int lv_inbox_open(struct lv_inbox *inbox);
 void lv_inbox_close(struct lv_inbox *inbox);
 
 /* Says that the mixer has changed. */

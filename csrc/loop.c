@@ -1,8 +1,6 @@
 #include "loop.h"
 
-#include <poll.h>
 #include <string.h>
-#include <sys/eventfd.h>
 
 #include "clock.h"
 
@@ -115,26 +113,15 @@ int lv_loop_flush(struct lv_loop *loop, const struct lv_port *port, uint64_t pau
 /* Returns whether the mixer may have changed. */
 static bool wait_for_frames(struct lv_loop *loop, int64_t until_ns, bool *stream_closed)
 {
-	struct pollfd polled[1 + LV_MAX_STREAMS];
-	int64_t left_ns = until_ns - lv_now_ns();
-	struct timespec left = { 0 };
-	bool changed = false;
+	struct lv_wakening wakening;
+	bool has_frames = false;
 
-	if (left_ns > 0 && until_ns != INT64_MAX)
-		left = (struct timespec){ .tv_sec = left_ns / NS_PER_S,
-					  .tv_nsec = left_ns % NS_PER_S };
-	polled[0] = (struct pollfd){ loop->inbox->wake_fd, POLLIN, 0 };
-	for (size_t i = 0; i < loop->stream_count; i++)
-		polled[1 + i] = (struct pollfd){ loop->streams[i]->fd, POLLIN, 0 };
-	if (ppoll(polled, 1 + loop->stream_count, until_ns == INT64_MAX ? NULL : &left, NULL) <= 0)
-		return false;
-	for (size_t i = 0; i < loop->stream_count; i++) {
-		if (polled[1 + i].revents)
-			changed |= lv_stream_read(loop->streams[i], loop->inbox);
-		*stream_closed |= loop->streams[i]->closed;
+	lv_waiter_wait(&loop->inbox->waiter, until_ns, &wakening);
+	for (size_t i = 0; i < wakening.stream_count; i++) {
+		has_frames |= lv_stream_read(wakening.streams[i], loop->inbox);
+		*stream_closed |= wakening.streams[i]->closed;
 	}
-	return (polled[0].revents && !eventfd_read(loop->inbox->wake_fd, &(eventfd_t){ 0 })) ||
-	       changed;
+	return wakening.was_woken || has_frames;
 }
 
 /* Sends the frame, as a refresh if one is nearly due. */

@@ -5,8 +5,6 @@
 #include "port.h"
 #include "stream.h"
 
-enum { LV_MAX_STREAMS = 64 };
-
 struct lv_statistics {
 	uint64_t frames;
 	uint64_t bits;
@@ -25,8 +23,6 @@ struct lv_loop {
 	struct lv_inbox *inbox;
 	struct lv_mixer *mixer;
 	struct lv_encoder *encoder;
-	struct lv_stream *streams[LV_MAX_STREAMS];
-	size_t stream_count;
 
 	int64_t next_step_ns; /* of the fades and time-outs, or INT64_MAX */
 	int64_t last_step_ns;
@@ -47,8 +43,9 @@ void lv_loop_commit(struct lv_loop *loop, uint64_t failed);
 int lv_loop_flush(struct lv_loop *loop, const struct lv_port *port, uint64_t paused);
 
 /*
- * Waits for frames and flushes them. Returns 0 when it is called, at the deadline, when a refresh
- * is due, when a stream closes, when the set of limited chips changes, or with a frame due and no
- * port. It fails as lv_loop_flush() does, and answers only the writes that it has sent.
+ * Flushes frames as they come, also from the streams that the inbox's waiter watches. Returns 0
+ * when it is called, at the deadline, when a refresh is due, when a stream closes, when the set of
+ * limited chips changes, or with a frame due and no port. It fails as lv_loop_flush() does, and
+ * answers only the writes that it has sent.
  */
 int lv_loop_run(struct lv_loop *loop, const struct lv_port *port, int64_t deadline_ns);

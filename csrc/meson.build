@@ -15,6 +15,7 @@ core_headers = files(
   'mixer.h',
   'export.h',
   'file_status.h',
+  'waiter.h',
   'inbox.h',
   'stream.h',
   'loop.h',
@@ -43,13 +44,21 @@ core_sources = files(
   'render.c',
   'spi.c',
   'stream.c',
+  'waiter.c',
 )
 
 subdir('net')
 
 # Nothing reads the floating-point flags, and keeping them would stop loops from being vectorised.
 core_arguments = ['-D_GNU_SOURCE', '-fno-trapping-math']
-core_library = static_library('lvcore', core_sources, c_args: core_arguments, pic: true)
+# A frame mostly finds the cache cold, so calls go straight to their function and not by a table.
+core_library = static_library(
+  'lvcore',
+  core_sources,
+  c_args: [core_arguments, '-fno-plt'],
+  gnu_symbol_visibility: 'hidden',
+  pic: true,
+)
 core = declare_dependency(
   link_with: core_library,
   include_directories: ['.', 'chips', 'guard', 'net'],

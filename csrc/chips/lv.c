@@ -20,6 +20,15 @@ static const uint64_t group_members[GROUPS] = {
 };
 
 /* A duty of 255 means 100 %. */
+static bool has_full_on(const uint8_t *duties)
+{
+	uint8_t found = 0;
+
+	for (int output = 0; output < LV_OUTPUTS; output++)
+		found |= duties[output] == 255;
+	return found;
+}
+
 static bool pack(struct lv_chip *chip, uint8_t *duties)
 {
 	for (int bank = 0; bank < CURRENT_REGISTERS; bank++)
@@ -27,7 +36,7 @@ static bool pack(struct lv_chip *chip, uint8_t *duties)
 	memset(chip->target + FULL_ON, 0, 3);
 	/* FFh stays under a full-on bit, so the two registers may be written in either order. */
 	memcpy(chip->target + DUTY, duties, LV_OUTPUTS);
-	if (!memchr(duties, 255, LV_OUTPUTS))
+	if (!has_full_on(duties))
 		return false;
 	for (int output = 0; output < LV_OUTPUTS; output++)
 		chip->target[FULL_ON + output % 3] |= (duties[output] == 255) << (output / 3);

@@ -24,7 +24,8 @@ class Inbox:
 
     def __init__(self) -> None:
         self._c = ffi.new("struct lv_inbox *")
-        lib.lv_inbox_init(self._c, os.eventfd(0, os.EFD_NONBLOCK | os.EFD_CLOEXEC))
+        if result := lib.lv_inbox_open(self._c):
+            raise OSError(-result, os.strerror(-result))
         self.next_write: int = (self._c.asked + 1) % _NUMBERS
 
     @property

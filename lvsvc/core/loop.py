@@ -17,7 +17,7 @@ class Loop:
     """Any thread may read the statistics. The rest is for the bus's thread."""
 
     def __init__(self, inbox: Inbox, mixer: Mixer, encoder: Encoder) -> None:
-        self._inbox = inbox
+        self._inbox, self._waiter = inbox, ffi.addressof(inbox._c, "waiter")
         self._c = ffi.new("struct lv_loop *", {"inbox": inbox._c, "next_step_ns": _NEVER_NS})
         self._c.refresh.due_ns = _NEVER_NS
         self._readers: dict[StreamReader, Callable[[], None]] = {}
@@ -74,15 +74,16 @@ class Loop:
         lib.lv_loop_commit(self._c, (1 << self._encoder._c.chip_count) - 1)
 
     def attach(self, reader: StreamReader, on_end: Callable[[], None]) -> None:
-        """Read a stream between frames."""
-        self._readers[reader] = on_end
-        self._drop_readers([])
+        """Read a stream between frames, and call back on ceasing to, which may be at once."""
+        if lib.lv_waiter_watch(self._waiter, reader._c.fd, reader._c):
+            self._readers[reader] = on_end
+        else:
+            on_end()
 
     def detach_all(self) -> None:
         self._drop_readers(list(self._readers))
 
     def _drop_readers(self, readers: list[StreamReader]) -> None:
         for reader in readers:
+            lib.lv_waiter_unwatch(self._waiter, reader._c.fd)
             self._readers.pop(reader)()
-        self._c.streams = [reader._c for reader in self._readers]
-        self._c.stream_count = len(self._readers)

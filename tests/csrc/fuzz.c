@@ -1,7 +1,6 @@
 /* For libFuzzer: a board and a run of calls from the input, through every entry point. */
 #include <errno.h>
 #include <stdlib.h>
-#include <sys/eventfd.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -84,7 +83,7 @@ static void add_chip(struct lv_chip *chip, int index)
 	b.encoder.chips[b.encoder.chip_count++] = chip;
 }
 
-static void build_board(int wake_fd, int stream_fd)
+static void build_board(int stream_fd)
 {
 	b = (struct board){ 0 };
 	for (int level = 0; level < 256; level++)
@@ -124,14 +123,13 @@ static void build_board(int wake_fd, int stream_fd)
 	b.loop = (struct lv_loop){ .inbox = &b.inbox,
 				   .mixer = &b.parts.mixer,
 				   .encoder = &b.encoder,
-				   .streams = { &b.stream },
-				   .stream_count = 1,
 				   .next_step_ns = INT64_MAX };
 	b.route = (struct lv_route){
 		&b.inbox, &b.parts.mixer, &b.parts.layers[2], { 0, b.led_count }, 0
 	};
 	lv_stream_init(&b.stream);
-	lv_inbox_init(&b.inbox, wake_fd);
+	CHECK(lv_inbox_open(&b.inbox) == 0);
+	CHECK(lv_waiter_watch(&b.inbox.waiter, stream_fd, &b.stream));
 }
 
 static void send_frame(float dimming)
@@ -252,12 +250,12 @@ static void call(int64_t now_ns, int sender_fd)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-	int ends[2], wake_fd = eventfd(0, EFD_NONBLOCK);
+	int ends[2];
 
 	CHECK(socketpair(AF_UNIX, SOCK_SEQPACKET, 0, ends) == 0);
 	input = data;
 	input_left = size;
-	build_board(wake_fd, ends[0]);
+	build_board(ends[0]);
 	for (int64_t now_ns = 1; input_left; now_ns += next())
 		call(now_ns, ends[1]);
 	close(ends[1]);

@@ -9,4 +9,6 @@ foreach name : ['framing', 'plan', 'spi', 'bitbang', 'mixer', 'remix']
   test(name, program, timeout: 300)
 endforeach
 
-test('listener', executable('test_listener', 'test_listener.c', dependencies: core), timeout: 300)
+foreach name : ['listener', 'waiter']
+  test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: core), timeout: 300)
+endforeach
