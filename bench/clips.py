@@ -1,4 +1,4 @@
-"""A clip against a stream of the same frames."""
+"""A clip against a stream of the same frames, with nothing else running."""
 
 import time
 from statistics import median
@@ -11,10 +11,9 @@ from bench.streaming import cpu_us_per_frame
 
 
 def against_a_stream(stage: Stage) -> None:
-    node, ratios = stage.node(), []
-    with contenders.lvsvc(stage) as streamed, stage.daemon(full_bus(node), *AS_SHIPPED) as daemon:
-        client, pid = daemon.client, daemon.process.pid
-        client.play_clip("sign", video(), 1_000_000 // RATE, loop=True)
+    ratios = []
+    with contenders.lvsvc(stage) as streamed, contenders.clip(stage) as clip:
+        node, pid = clip.node, clip.pid
         # Both play at the same time, so that noise hits them alike.
         for _ in range(5):
             node.take()
@@ -24,7 +23,7 @@ def against_a_stream(stage: Stage) -> None:
             ratios.append((cpu_ns(pid) - before_ns) / 1000 / frames / stream_us)
             records = node.take()
             require(len(records) > 0.97 * frames, "the clip lost frames")
-        require([*map(contenders.lv_chips(), records)][-1] in video(), "the outputs are wrong")
+        require([*map(clip.shown_after, records)][-1] in video(), "the outputs are wrong")
     report(
         "CPU per frame against a stream, at most 1", f"{median(ratios):.2f}", median(ratios) <= 1
     )

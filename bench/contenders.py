@@ -11,7 +11,7 @@ from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bench.measure import CHIPS
+from bench.measure import CHIPS, RATE, video
 from lvsvc.apps.private_bus import running
 from lvsvc.sim.simulator import Simulator
 from support import boards, stand_in
@@ -73,6 +73,15 @@ def lvsvc(stage: Stage, paced: bool = False, **keys: Any) -> Iterator[Contender]
         daemon.client.stream("sign") as stream,
     ):
         yield Contender(daemon.process.pid, node, stream.send, lv_chips())
+
+
+@contextmanager
+def clip(stage: Stage) -> Iterator[Contender]:
+    """It plays the video by itself, so its turn sends nothing."""
+    node = stage.node()
+    with stage.daemon(full_bus(node), *AS_SHIPPED) as daemon:
+        daemon.client.play_clip("sign", video(), 1_000_000 // RATE, loop=True)
+        yield Contender(daemon.process.pid, node, lambda _: None, lv_chips())
 
 
 def script(stage: Stage) -> AbstractContextManager[Contender]:

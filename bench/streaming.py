@@ -61,6 +61,7 @@ def against_the_floor(stage: Stage) -> None:
         "a stream": contenders.lvsvc(stage),
         "a dimmed stream": contenders.lvsvc(stage, budget_ma=10_000),
         "fine dimming": contenders.lvsvc(stage, chip_keys=_FINE),
+        "a clip": contenders.clip(stage),
     }
     rounds, _ = _feed(starters, ["the floor", "a stream"])
     for name in starters:
@@ -69,6 +70,7 @@ def against_the_floor(stage: Stage) -> None:
         ("a stream", "the floor", 1.4),
         ("a dimmed stream", "the floor", 1.8),
         ("fine dimming", "a stream", 1.3),
+        ("a clip", "a stream", 1),
     ):
         ratio = cpu_ratio(rounds, name, against)
         report(f"{name} against {against}, at most {most}", f"{ratio:.2f}", ratio <= most)
