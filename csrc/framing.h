@@ -8,7 +8,7 @@
 enum {
 	LV_3WIRE_MAX_BYTES = 32, /* of one write */
 	LV_2WIRE_SPARE_BYTES = 8, /* room for a word to be stored past the end */
-	LV_2WIRE_MAX_BYTES = 46 /* 38, and the spare ones */
+	LV_2WIRE_MAX_BYTES = 38 + LV_2WIRE_SPARE_BYTES /* of one write */
 };
 
 /* The bytes of one SDEN window. Returns their number. */

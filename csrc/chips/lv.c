@@ -19,7 +19,7 @@ static const uint64_t group_members[GROUPS] = {
 	TWO_LEDS << 6, TWO_LEDS << 12,	TWO_LEDS << 18,
 };
 
-/* A duty of 255 means 100 %. */
+/* A duty of 255 means 100 %. memchr() would fetch more cold code than this takes to run. */
 static bool has_full_on(const uint8_t *duties)
 {
 	uint8_t found = 0;
