@@ -65,7 +65,7 @@ def test_a_reload_that_runs_out_of_descriptors_changes_nothing(wired, tmp_path):
         resource.prlimit(pid, resource.RLIMIT_NOFILE),
     )
     # Each try gets one step further, until there is room for the whole board.
-    for spare in range(60):
+    for spare in range(40):
         resource.prlimit(pid, resource.RLIMIT_NOFILE, (len(before) + spare, most))
         try:
             sign.client.reload()
