@@ -2,7 +2,8 @@
 
 #include <time.h>
 
-#define NS_PER_S INT64_C(1000000000)
+#include "nanoseconds.h"
+
 /* Below this, the scheduler's timer slack would be most of the wait. */
 #define SHORTEST_SLEEP_NS 50000
 
@@ -19,7 +20,9 @@ void lv_wait_ns(int64_t duration_ns)
 	int64_t end_ns = lv_now_ns() + duration_ns;
 
 	for (int64_t left_ns = duration_ns; left_ns > 0; left_ns = end_ns - lv_now_ns())
-		if (left_ns >= SHORTEST_SLEEP_NS)
-			nanosleep(&(struct timespec){ left_ns / NS_PER_S, left_ns % NS_PER_S },
-				  NULL);
+		if (left_ns >= SHORTEST_SLEEP_NS) {
+			struct timespec left = lv_timespec(left_ns);
+
+			nanosleep(&left, NULL);
+		}
 }

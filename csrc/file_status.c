@@ -2,9 +2,9 @@
 
 #include <sys/stat.h>
 
-_Static_assert(sizeof(off_t) == 8, "libfuse is always built with _FILE_OFFSET_BITS=64");
+#include "nanoseconds.h"
 
-enum { NS_PER_SECOND = 1000000000 };
+_Static_assert(sizeof(off_t) == 8, "libfuse is always built with _FILE_OFFSET_BITS=64");
 
 size_t lv_stat_bytes(void)
 {
@@ -13,10 +13,7 @@ size_t lv_stat_bytes(void)
 
 void lv_write_stat(void *out, const struct lv_file_status *status)
 {
-	struct timespec time = {
-		.tv_sec = status->time_ns / NS_PER_SECOND,
-		.tv_nsec = status->time_ns % NS_PER_SECOND,
-	};
+	struct timespec time = lv_timespec(status->time_ns);
 
 	*(struct stat *)out = (struct stat){
 		.st_mode = status->mode,

@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "clock.h"
+#include "nanoseconds.h"
 
-#define NS_PER_S INT64_C(1000000000)
 /* However many LEDs are moving, they share 50 frames a second. */
 #define LEAST_STEP_NS (NS_PER_S / 50)
 /* A clip keeps its own pace, up to more than a full bus can take. */

@@ -5,7 +5,7 @@
 #include <sys/timerfd.h>
 #include <unistd.h>
 
-#define NS_PER_S INT64_C(1000000000)
+#include "nanoseconds.h"
 
 static bool watch(const struct lv_waiter *waiter, int fd, uint32_t events, void *tag)
 {
@@ -55,8 +55,7 @@ static void set_timer(struct lv_waiter *waiter, int64_t until_ns)
 {
 	/* To the kernel, a time of 0 means never. */
 	int64_t at_ns = until_ns == INT64_MAX ? 0 : until_ns > 0 ? until_ns : 1;
-	struct itimerspec setting = { .it_value = { .tv_sec = at_ns / NS_PER_S,
-						    .tv_nsec = at_ns % NS_PER_S } };
+	struct itimerspec setting = { .it_value = lv_timespec(at_ns) };
 
 	timerfd_settime(waiter->timer_fd, TFD_TIMER_ABSTIME, &setting, NULL);
 	waiter->timer_ns = until_ns;

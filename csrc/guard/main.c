@@ -21,6 +21,7 @@
 #include <unistd.h>
 
 #include "clock.h"
+#include "nanoseconds.h"
 #include "protocol.h"
 
 #define MS INT64_C(1000000)
@@ -170,7 +171,7 @@ static void serve(void)
 
 	for (;;) {
 		int64_t left_ns = end.due_ns - lv_now_ns();
-		struct timespec left = { left_ns / (1000 * MS), left_ns % (1000 * MS) };
+		struct timespec left = lv_timespec(left_ns);
 
 		if (left_ns <= 0) {
 			try_to_end();
